@@ -6,14 +6,14 @@ Start with `run`. The subpackages hold each method as a function on plain arrays
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from geohydro._errors import GeohydroError, GeohydroWarning
+from geohydro._shared.errors import GeohydroError, GeohydroWarning
 from geohydro._version import __version__
 
 if TYPE_CHECKING:
     from geohydro._api import calibrate, run
     from geohydro._batch_api import BatchResult, batch
     from geohydro._result import Result, open_result
-    from geohydro.pipeline._settings import Settings
+    from geohydro._settings import Settings
 
 __all__ = [
     "BatchResult",
@@ -32,7 +32,7 @@ __all__ = [
 _HOMES = {
     "BatchResult": "_batch_api",
     "Result": "_result",
-    "Settings": "pipeline._settings",
+    "Settings": "_settings",
     "batch": "_batch_api",
     "calibrate": "_api",
     "open_result": "_result",

@@ -7,16 +7,22 @@ from typing import Any
 
 import pandas as pd
 
-from geohydro._compute import using_threads
-from geohydro._errors import GeohydroError, GeohydroWarning, about_basin, collect_warnings, warn
+from geohydro._pipeline.calibration import fit_settings, parameters_of, with_starting_values
+from geohydro._pipeline.run import analyse, check_ready
+from geohydro._pipeline.study import Progress
+from geohydro._report.pages.html import check_report_path
 from geohydro._result import Result
-from geohydro.io._atomic import atomic_path, check_output
-from geohydro.pipeline._calibration import fit_settings, parameters_of, with_starting_values
-from geohydro.pipeline._project import project_text, settings_from
-from geohydro.pipeline._run import analyse, check_ready
-from geohydro.pipeline._settings import Settings
-from geohydro.pipeline._study import Progress
-from geohydro.report._html import check_report_path
+from geohydro._settings import Settings
+from geohydro._settings.project import project_text, settings_from
+from geohydro._shared.atomic import atomic_path, check_output
+from geohydro._shared.compute import using_threads
+from geohydro._shared.errors import (
+    GeohydroError,
+    GeohydroWarning,
+    about_basin,
+    collect_warnings,
+    warn,
+)
 
 _MOST_ALIKE = 3
 

@@ -11,16 +11,16 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from geohydro._errors import GeohydroError, warn
-from geohydro.io._batch_summary import SUMMARY, JobRecord, with_outlines
-from geohydro.pipeline._batch._jobs import Job, plan_jobs, shared_values
-from geohydro.pipeline._batch._outputs import check_outputs
-from geohydro.pipeline._batch._run import finished_batch
-from geohydro.pipeline._batch._stamp import is_our_page
-from geohydro.pipeline._batch._tally import Progress
-from geohydro.pipeline._settings import Settings
-from geohydro.pipeline._settings._fields import absolute
-from geohydro.report._html import check_report_path
+from geohydro._batch.jobs import Job, plan_jobs, shared_values
+from geohydro._batch.outputs import check_outputs
+from geohydro._batch.run import finished_batch
+from geohydro._batch.stamp import is_our_page
+from geohydro._batch.tally import Progress
+from geohydro._io.results.batch_summary import SUMMARY, JobRecord, with_outlines
+from geohydro._report.pages.html import check_report_path
+from geohydro._settings import Settings
+from geohydro._settings.fields import absolute
+from geohydro._shared.errors import GeohydroError, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -117,7 +117,7 @@ def _work(settings: Settings, progress: Progress) -> None:
 
 
 def _write_index(path: Path, jobs: Sequence[Job], tables: dict[str, pd.DataFrame]) -> None:
-    from geohydro.report._index import write_batch_index
+    from geohydro._report.pages.index import write_batch_index
 
     listed = tables["jobs"].rename(columns={"job": "name"})
     listed["report"] = pd.Series([job.settings.report for job in jobs]).where(

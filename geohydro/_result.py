@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from geohydro._errors import GeohydroError
-from geohydro._sources import split_source
-from geohydro.io._contents import Contents
-from geohydro.io._export import export, export_format, grids_dataset
-from geohydro.io._gpkg_read import read_result
-from geohydro.io._gpkg_write import check_result_path, write_result
-from geohydro.io._schema import TABLES
-from geohydro.report._html import check_report_path
-from geohydro.report._measures import checked_units
-from geohydro.report._view import View
+from geohydro._io.results.contents import Contents
+from geohydro._io.results.export import export, export_format, grids_dataset
+from geohydro._io.results.gpkg_read import read_result
+from geohydro._io.results.gpkg_write import check_result_path, write_result
+from geohydro._io.results.schema import TABLES
+from geohydro._report.measures import checked_units
+from geohydro._report.pages.html import check_report_path
+from geohydro._report.view import View
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import split_source
 
 if TYPE_CHECKING:
     import networkx as nx
     import xarray as xr
 
-    from geohydro.pipeline._settings import Settings
-    from geohydro.report._plots import Plots
+    from geohydro._report.figures.plots import Plots
+    from geohydro._settings import Settings
 
 
 class Result:
@@ -55,14 +55,14 @@ class Result:
         return f"<Result: {len(self.basins)} basin(s), {len(self.floods)} flood(s){place}>"
 
     def _repr_html_(self) -> str:
-        from geohydro.report._digest import notebook_summary
+        from geohydro._report.pages.digest import notebook_summary
 
         return notebook_summary(View(self._contents, self._units))
 
     @property
     def plot(self) -> Plots:
         """The figures of the report: `result.plot.map()`, `result.plot.horton(ax)` and so on."""
-        from geohydro.report._plots import Plots
+        from geohydro._report.figures.plots import Plots
 
         return Plots(self._contents, self._units)
 
@@ -76,7 +76,7 @@ class Result:
         """The settings that repeat the run: `geohydro.run(result.settings, amc="III")`."""
         import tomllib
 
-        from geohydro.pipeline._settings import Settings
+        from geohydro._settings import Settings
 
         return Settings(**tomllib.loads(self._contents.run["settings"]))
 
@@ -124,7 +124,7 @@ class Result:
         `units` is `si` or `us`; by default, the run's. `basins`, by `basin_id` or name, limits the
         page to those and shows each in full. `title` is by default the name of the file.
         """
-        from geohydro.report._report import write_report
+        from geohydro._report.pages.report import write_report
 
         path, units = Path(path).expanduser().absolute(), checked_units(units or self._units)
         check_report_path(path, overwrite=overwrite)
@@ -152,7 +152,7 @@ class Result:
         )
 
     def _inputs(self) -> list[Path]:
-        from geohydro.pipeline._settings import input_files
+        from geohydro._settings import input_files
 
         return [split_source(source)[0] for source in input_files(self.settings).values()]
 

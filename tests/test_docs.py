@@ -12,9 +12,9 @@ import rasterio
 
 import geohydro
 from geohydro import cover
-from geohydro.io._schema import RASTERS, TABLES
-from geohydro.pipeline._settings import ABOUT
-from geohydro.pipeline._settings._fields import flag
+from geohydro._io.results.schema import RASTERS, TABLES
+from geohydro._settings import ABOUT
+from geohydro._settings.fields import flag
 from tests.docs_examples import DOCS, check_page
 
 ROOT = DOCS.parent

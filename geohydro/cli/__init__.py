@@ -5,7 +5,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from geohydro._errors import GeohydroError, collect_warnings
+from geohydro._shared.errors import GeohydroError, collect_warnings
 from geohydro.cli._app import build_app
 from geohydro.cli._console import show_error, show_warning
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from geohydro._errors import GeohydroError, GeohydroWarning
+from geohydro._shared.errors import GeohydroError, GeohydroWarning
 
 
 def show_error(error: GeohydroError) -> None:

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from geohydro._errors import GeohydroError, collect_warnings, warn
-from geohydro._units import split_quantity
+from geohydro._shared.errors import GeohydroError, collect_warnings, warn
+from geohydro._shared.units import split_quantity
 
 USUAL_PERIODS = "2,5,10,25,50,100,200,500"
 
@@ -55,9 +55,9 @@ def listed_warnings() -> Iterator[list[dict[str, str]]]:
 
 def check_outputs(source: str, table: Path | None, plot: Path | None, overwrite: bool) -> None:
     """Refuse outputs that cannot be written, before the record is read."""
-    from geohydro.io._atomic import check_output
-    from geohydro.io._table import split_sheet
-    from geohydro.report._record_figures import check_figure_output
+    from geohydro._io.tables.table import split_sheet
+    from geohydro._report.figures.record_figures import check_figure_output
+    from geohydro._shared.atomic import check_output
 
     inputs = [split_sheet(source)[0]]
     if table is not None:

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from geohydro._errors import GeohydroError
-from geohydro._sources import split_source
-from geohydro._text import figure
-from geohydro._units import convert
+from geohydro._shared.atomic import check_output
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import split_source
+from geohydro._shared.text import figure
+from geohydro._shared.units import convert
 from geohydro.cli._console import show_table
-from geohydro.io._atomic import check_output
 
 
 class Units(StrEnum):

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 from typer.core import TyperCommand
 
-from geohydro.pipeline._settings import ABOUT, GROUPS, Settings
-from geohydro.pipeline._settings._fields import flag
+from geohydro._settings import ABOUT, GROUPS, Settings
+from geohydro._settings.fields import flag
 
 
 class GroupedCommand(TyperCommand):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from geohydro._text import figure
+from geohydro._report.measures import amount, measure
+from geohydro._shared.text import figure
 from geohydro.cli._console import show_json, show_table
-from geohydro.report._measures import amount, measure
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from typing import Annotated, cast
 
 import typer
 
-from geohydro.io._table_options import DateOrder, DecimalMark, TableOptions
+from geohydro._shared.table_options import DateOrder, DecimalMark, TableOptions
 
 
 class _DateOrder(StrEnum):

@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError
 
 
 def _in_range(name: str, values: ArrayLike, low: float, high: float, hint: str) -> Floats:

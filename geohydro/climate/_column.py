@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError
 from geohydro.climate._checks import check_order, checked_pressure, checked_temperature
 from geohydro.climate._humidity import (
     DRY_AIR_J_KG_K,
@@ -14,7 +14,7 @@ from geohydro.climate._humidity import (
     latent_heat_j_kg,
     saturation_pa,
 )
-from geohydro.hydraulics._constants import GRAVITY_M_S2
+from geohydro.hydraulics import GRAVITY_M_S2
 
 _DRY_LAPSE_C_KM = 1000 * GRAVITY_M_S2 / SPECIFIC_HEAT_J_KG_K
 _DEW_POINT_LAPSE_C_KM = 1.8

@@ -6,8 +6,8 @@ Source, unless another is named: Chow, Maidment and Mays (1988), Applied Hydrolo
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError
 from geohydro.climate import _humidity
 from geohydro.climate._checks import checked_fraction, checked_pressure, checked_radiation
 

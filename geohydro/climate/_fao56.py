@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError, warn
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError, warn
 from geohydro.climate._checks import (
     check_order,
     checked_elevation,

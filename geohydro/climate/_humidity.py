@@ -6,7 +6,7 @@ Source, unless another is named: Chow, Maidment and Mays (1988), Applied Hydrolo
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
+from geohydro._shared.arrays import Floats, checked
 from geohydro.climate._checks import (
     check_order,
     checked_elevation,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
+from geohydro._shared.arrays import Floats, checked
 from geohydro.climate._checks import check_order, checked_fraction
 
 

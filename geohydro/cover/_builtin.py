@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from geohydro._errors import GeohydroError, suggestion, warn
+from geohydro._shared.errors import GeohydroError, suggestion, warn
 from geohydro.cover import _surfaces as s
 from geohydro.cover._legend import CoverClass, Legend
 

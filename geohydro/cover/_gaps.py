@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geohydro._arrays import Bools
+from geohydro._shared.arrays import Bools
 
 
 def fill_from_nearest(values: np.ndarray, known: Bools, wanted: Bools) -> None:

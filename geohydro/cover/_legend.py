@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Ints, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Ints, checked
+from geohydro._shared.errors import GeohydroError
 
 SHORT_GRASS_N, SHORT_GRASS_K_M_S = 0.15, 2.122
 

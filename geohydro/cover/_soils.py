@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from geohydro._arrays import checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import checked
+from geohydro._shared.errors import GeohydroError
 
 GROUPS = "ABCD"
 # TR-55 (1986) appendix A.

@@ -1,6 +1,7 @@
 """Sheet flow, cross-sections, uniform flow and indirect measurements of floods."""
 
-from geohydro.hydraulics._cut import cut_section
+from geohydro.hydraulics._constants import GRAVITY_M_S2
+from geohydro.hydraulics._cut import cut_section, ground_lengths_m
 from geohydro.hydraulics._fed_channel import FedChannelFlow, fed_channel_flow
 from geohydro.hydraulics._indirect import (
     FloodSection,
@@ -30,6 +31,7 @@ from geohydro.hydraulics._uniform import (
     rating_table,
 )
 
+# These are the public names. Any other name above is for geohydro's own use, and may change.
 __all__ = [
     "Circle",
     "Compound",

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError
 from geohydro.hydraulics._surveyed import Surveyed
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
+from geohydro._shared.arrays import Floats, checked
 from geohydro.hydraulics._shapes import Section, ratio
 from geohydro.hydraulics._uniform import normal_depth_m
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import checked
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.arrays import checked
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 from geohydro.hydraulics._constants import GRAVITY_M_S2
 from geohydro.hydraulics._surveyed import Surveyed
 from geohydro.hydraulics._uniform import conveyance_m3s

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Bools, Floats, checked
-from geohydro._errors import GeohydroError, warn
-from geohydro._units import convert
+from geohydro._shared.arrays import Bools, Floats, checked
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.units import convert
 from geohydro.hydraulics._constants import GRAVITY_M_S2, WATER_VISCOSITY_M2_S
 
 _LAMINAR_REYNOLDS = 2000.0

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 
 
 class Wetted(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, Ints
-from geohydro._errors import GeohydroError, warn
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.errors import GeohydroError, warn
 from geohydro.hydraulics._shapes import Section, Wetted, ratio, section_factor
 
 _WALL_M = 1e9  # the height of the walls that close a survey's ends

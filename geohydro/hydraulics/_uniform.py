@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
+from geohydro._shared.arrays import Floats, checked
 from geohydro.hydraulics._constants import GRAVITY_M_S2
 from geohydro.hydraulics._shapes import Section, ratio
 

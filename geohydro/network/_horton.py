@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._arrays import Floats, Ints
+from geohydro._shared.arrays import Floats, Ints
 from geohydro.network._links import StreamNetwork
 
 

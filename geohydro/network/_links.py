@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geohydro._arrays import Bools, Floats, Ints, checked
-from geohydro._compute import kernel
+from geohydro._shared.arrays import Bools, Floats, Ints, checked
+from geohydro._shared.compute import kernel
 from geohydro.terrain import FlowGraph
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._arrays import Floats, Ints
-from geohydro.terrain._graph import FlowGraph, path_to_outlet
+from geohydro._shared.arrays import Floats, Ints
+from geohydro.terrain import FlowGraph, path_to_outlet
 
 
 @dataclass(frozen=True)

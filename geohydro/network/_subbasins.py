@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._arrays import Bools, Floats, Ints
-from geohydro._compute import kernel
-from geohydro._sums import sum_by
+from geohydro._shared.arrays import Bools, Floats, Ints
+from geohydro._shared.compute import kernel
+from geohydro._shared.sums import sum_by
 from geohydro.network._links import StreamNetwork
-from geohydro.terrain._graph import FlowGraph, label_by_outlet
+from geohydro.terrain import FlowGraph, label_by_outlet
 
 _SMALLEST_REMAINDER = 0.25  # of the target area
 

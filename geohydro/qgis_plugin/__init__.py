@@ -12,12 +12,12 @@ See `help(gh.run)` and `help(gh.batch)`. If they fail to start, call `gh.doctor(
 from typing import Any
 
 from ._console import batch, run
-from ._doctor import doctor
+from ._engine.doctor import doctor
+from ._engine.setup import setup
 from ._errors import Cancelled, GeohydroError
-from ._job import Result
+from ._jobs.job import Result
+from ._jobs.task import Task
 from ._model import VERSION as __version__
-from ._setup import setup
-from ._task import Task
 
 __all__ = [
     "Cancelled",

@@ -11,10 +11,10 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from ._desktop import warning_text
-from ._engine import Watch
+from ._engine.engine import Watch
 from ._errors import GeohydroError
-from ._inputs import Inputs
-from ._job import Job, batch_job, run_job
+from ._jobs.inputs import Inputs
+from ._jobs.job import Job, batch_job, run_job
 from ._model import FOLDER, RASTERS, SETTINGS
 from ._parameters import definitions, layer_or_path, raw_value, setting_value
 

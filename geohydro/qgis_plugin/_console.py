@@ -9,10 +9,10 @@ from typing import Any
 from qgis.core import QgsProject
 
 from ._desktop import show_warnings, waiting
-from ._inputs import Inputs
-from ._job import Job, Result, batch_job, run_job
+from ._jobs.inputs import Inputs
+from ._jobs.job import Job, Result, batch_job, run_job
+from ._jobs.task import Task
 from ._model import settings_help
-from ._task import Task
 
 
 def run(

@@ -13,7 +13,7 @@ from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QThread
 from qgis.PyQt.QtWidgets import QProgressDialog
 
-from ._engine import Watch
+from ._engine.engine import Watch
 
 NAME = "geohydro"
 

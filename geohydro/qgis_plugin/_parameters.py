@@ -17,8 +17,8 @@ from qgis.core import QgsProcessingParameters as Values
 from qgis.PyQt.QtCore import QVariant
 
 from ._errors import GeohydroError
+from ._jobs.sources import copied_vector
 from ._model import SETTINGS, explained
-from ._sources import copied_vector
 
 # These take a file, or else something for which Processing needs a parameter of another type.
 _SECOND_FORMS = {

@@ -10,12 +10,12 @@ from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
 
 from ._algorithms import Batch, Project, Watershed
 from ._desktop import NAME
-from ._doctor import diagnosis
-from ._engine import engine_python, wheel
+from ._engine.doctor import diagnosis
+from ._engine.engine import engine_python, wheel
+from ._engine.setup import setup_after_asking, show_box
 from ._errors import GeohydroError
+from ._jobs.task import running
 from ._model import FOLDER, VERSION
-from ._setup import setup_after_asking, show_box
-from ._task import running
 
 
 class Provider(QgsProcessingProvider):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from geohydro._checks import number, step_count
-from geohydro._errors import GeohydroError
+from geohydro._shared.checks import number, step_count
+from geohydro._shared.errors import GeohydroError
 from geohydro.rainfall._hyetograph import Hyetograph
 from geohydro.rainfall._idf import Idf
 

@@ -6,9 +6,9 @@ from importlib.resources import files
 
 import numpy as np
 
-from geohydro._arrays import Floats
-from geohydro._checks import choice, number
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import choice, number
+from geohydro._shared.errors import GeohydroError
 from geohydro.rainfall._hyetograph import Hyetograph
 
 _DAY_S = 86400.0

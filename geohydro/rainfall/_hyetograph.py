@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import (
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import (
     freeze,
     number,
     require_rising,
@@ -15,7 +15,7 @@ from geohydro._checks import (
     series,
     step_count,
 )
-from geohydro._errors import GeohydroError
+from geohydro._shared.errors import GeohydroError
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import freeze, number, require_rising, series
-from geohydro._errors import GeohydroError, warn
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import freeze, number, require_rising, series
+from geohydro._shared.errors import GeohydroError, warn
 
 
 class Idf(ABC):

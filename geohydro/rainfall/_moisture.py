@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from geohydro._checks import number
-from geohydro._units import convert
+from geohydro._shared.checks import number
+from geohydro._shared.units import convert
 
 
 def moisture_class(five_day_rain_mm: float, *, growing_season: bool) -> Literal["I", "II", "III"]:

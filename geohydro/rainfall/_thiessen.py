@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, Ints, checked
-from geohydro._checks import broadcast
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, Ints, checked
+from geohydro._shared.checks import broadcast
+from geohydro._shared.errors import GeohydroError
 
 
 def nearest_gauge(*, cells_xy_m: ArrayLike, gauges_xy_m: ArrayLike) -> Ints:

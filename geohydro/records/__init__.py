@@ -1,6 +1,6 @@
 """Gauge records: flood frequency, IDF curves, flow duration, storage and gauging."""
 
-from geohydro.records._curve import FrequencyCurve, design_life_risk
+from geohydro.records._curve import DISTRIBUTIONS, METHODS, FrequencyCurve, design_life_risk
 from geohydro.records._expected_moments import HistoricFloods
 from geohydro.records._fit_tests import GoodnessOfFit, goodness_of_fit, plotting_positions
 from geohydro.records._flow_duration import (
@@ -17,10 +17,16 @@ from geohydro.records._gauging import (
     velocity_area_discharge,
     vertical_mean_velocity,
 )
-from geohydro.records._maxima import AnnualMaxima, annual_maxima, partial_duration_peaks
+from geohydro.records._maxima import (
+    AnnualMaxima,
+    annual_maxima,
+    partial_duration_peaks,
+    water_years,
+)
 from geohydro.records._outliers import grubbs_beck_limits, multiple_grubbs_beck_threshold
 from geohydro.records._rain_frequency import RainFrequency, rain_frequency
 
+# These are the public names. Any other name above is for geohydro's own use, and may change.
 __all__ = [
     "AnnualMaxima",
     "FrequencyCurve",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._arrays import Floats
-from geohydro._checks import freeze, number, series
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import freeze, number, series
+from geohydro._shared.errors import GeohydroError
 
 _LOWEST_SKEW = -1.4  # below it, censored fits can run away
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import number, series
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import number, series
 from geohydro.records._curve import LOGARITHMIC, FrequencyCurve
 from geohydro.records._expected_moments import HistoricFloods
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import broadcast, series
-from geohydro._errors import GeohydroError, warn
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import broadcast, series
+from geohydro._shared.errors import GeohydroError, warn
 
 
 @dataclass(frozen=True, eq=False)

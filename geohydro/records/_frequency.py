@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import choice, number, series
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import choice, number, series
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 from geohydro.records._curve import (
     DISTRIBUTIONS,
     GUMBEL_SCALE,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import (
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import (
     broadcast,
     choice,
     number,
@@ -14,7 +14,7 @@ from geohydro._checks import (
     require_same_length,
     series,
 )
-from geohydro._errors import GeohydroError, warn
+from geohydro._shared.errors import GeohydroError, warn
 
 
 def vertical_mean_velocity(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geohydro._arrays import Floats, Ints
-from geohydro._checks import number, require_rising, require_same_length, series
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.checks import number, require_rising, require_same_length, series
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 
 Times = NDArray[np.datetime64]
 

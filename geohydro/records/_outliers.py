@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import series
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import series
 
 SHORTEST_TESTED = 10
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, Ints
-from geohydro._checks import require_rising, series
-from geohydro._errors import GeohydroError, collect_warnings, warn
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.checks import require_rising, series
+from geohydro._shared.errors import GeohydroError, collect_warnings, warn
 from geohydro.records._curve import RETURN_PERIODS_YR
 from geohydro.records._frequency import fit_frequency
 from geohydro.records._maxima import annual_maxima, dated_record

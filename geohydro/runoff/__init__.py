@@ -16,7 +16,7 @@ from geohydro.runoff._losses._phi import PhiLoss, phi_index_mm_h
 from geohydro.runoff._losses._philip import PhilipLoss
 from geohydro.runoff._losses._protocol import Loss
 from geohydro.runoff._losses._scs import ScsLoss, scs_runoff_mm
-from geohydro.runoff._rational import rational_coefficient, rational_peak_m3s
+from geohydro.runoff._rational import LAND_USES, rational_coefficient, rational_peak_m3s
 from geohydro.runoff._routing._lag import Lag
 from geohydro.runoff._routing._level_pool import LevelPool
 from geohydro.runoff._routing._muskingum import Muskingum
@@ -31,6 +31,7 @@ from geohydro.runoff._transforms._scs import ScsUnitHydrograph
 from geohydro.runoff._transforms._time_area import TimeArea, time_area_discharge_m3s
 from geohydro.runoff._transforms._unit_hydrograph import UnitHydrograph
 
+# These are the public names. Any other name above is for geohydro's own use, and may change.
 __all__ = [
     "Giuh",
     "GreenAmptLoss",

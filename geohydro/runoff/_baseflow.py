@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import choice, number, require_rising, require_same_length, series
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import choice, number, require_rising, require_same_length, series
+from geohydro._shared.errors import GeohydroError
 
 
 def baseflow_m3s(

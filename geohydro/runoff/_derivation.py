@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._checks import number, series, step_count
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.checks import number, series, step_count
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 from geohydro.runoff._transforms._unit_hydrograph import UnitHydrograph
 
 _MAX_DECONVOLVED_STEPS = 3000  # the work grows with the cube of this

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import broadcast, look_up, number
-from geohydro._errors import warn
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import broadcast, look_up, number
+from geohydro._shared.errors import warn
+from geohydro._shared.text import figure
 
 # C on slopes up to 2%, up to 10%, and steeper. Source: Design Manual D2 of Sri Lanka's National
 # Water Supply and Drainage Board.

@@ -5,8 +5,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from geohydro._arrays import Floats
-from geohydro._checks import step_count
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import step_count
 
 # A hydrograph may end once this share of its water is left. It is a tenth of the 0.01% promised
 # to users, because a flood can pass several elements, each of which cuts a tail.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._checks import number, require_rising, require_same_length, series
-from geohydro._errors import GeohydroError
+from geohydro._shared.checks import number, require_rising, require_same_length, series
+from geohydro._shared.errors import GeohydroError
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from geohydro._checks import choice, number
-from geohydro._errors import GeohydroError, warn
-from geohydro._units import convert
+from geohydro._shared.checks import choice, number
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.units import convert
 from geohydro.runoff._losses._scs import ScsLoss, scs_runoff_mm
 
 # Table F-1: Ia / P, then C0, C1 and C2.

@@ -1,7 +1,37 @@
 """Cell geometry, depression filling, D8 flow directions, upstream area and basins."""
 
-from geohydro.terrain._drainage import Drainage, fill_depressions, route_flow
-from geohydro.terrain._geometry import CellGeometry
-from geohydro.terrain._graph import FlowGraph, flow_graph
+from geohydro.terrain._conditioning._breach import breach
+from geohydro.terrain._conditioning._sinks import (
+    depressions_of,
+    end_of_sink,
+    kept_depressions,
+    stop_flow_in,
+)
+from geohydro.terrain._conditioning._steering import raise_along_flow, steering_surface
+from geohydro.terrain._conditioning._voids import find_voids, open_voids
+from geohydro.terrain._d8 import COLUMN_STEP, EXIT, ROW_STEP, SINK, Codes, to_esri
+from geohydro.terrain._directions._foreign import directions_from_codes
+from geohydro.terrain._directions._pysheds import pysheds_directions
+from geohydro.terrain._drainage import (
+    Drainage,
+    drainage_of,
+    fill_and_direct,
+    fill_depressions,
+    route_flow,
+)
+from geohydro.terrain._geometry import CellGeometry, measure_column
+from geohydro.terrain._graph import (
+    FlowGraph,
+    flow_graph,
+    label_by_outlet,
+    length_from_divide_m,
+    path_to_outlet,
+    sum_to_outlet,
+    upstream_of,
+)
+from geohydro.terrain._grid import Bounds, Grid, Window, usable_crs
+from geohydro.terrain._relief import hypsometry, land_slope
+from geohydro.terrain._snap import Snapped, snap
 
+# These are the public names. Any other name above is for geohydro's own use, and may change.
 __all__ = ["CellGeometry", "Drainage", "FlowGraph", "fill_depressions", "flow_graph", "route_flow"]

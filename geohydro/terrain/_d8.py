@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from geohydro._arrays import Ints
+from geohydro._shared.arrays import Ints
 
 Codes = NDArray[np.uint8]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geohydro._arrays import Floats, Ints
-from geohydro._compute import in_bands
-from geohydro._errors import GeohydroError
-from geohydro._limits import MAX_CELLS
-from geohydro.terrain._accumulate import upstream_area_m2
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.compute import in_bands
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.limits import MAX_CELLS
+from geohydro.terrain._conditioning._fill import fill_pits
 from geohydro.terrain._d8 import UNDECIDED, Codes, to_esri
-from geohydro.terrain._descent import steepest_descent
-from geohydro.terrain._fill import fill_pits
-from geohydro.terrain._flats import drain_flats
+from geohydro.terrain._directions._accumulate import upstream_area_m2
+from geohydro.terrain._directions._descent import steepest_descent
+from geohydro.terrain._directions._flats import drain_flats
 from geohydro.terrain._geometry import CellGeometry
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from geohydro._arrays import Floats, checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.errors import GeohydroError
 from geohydro.terrain._d8 import COLUMN_STEP, ROW_STEP
 
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from geohydro._arrays import Bools, Floats, Ints
-from geohydro._compute import kernel
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Bools, Floats, Ints
+from geohydro._shared.compute import kernel
+from geohydro._shared.errors import GeohydroError
 from geohydro.terrain._d8 import EXIT, NODATA, Codes, index_steps
 from geohydro.terrain._drainage import Drainage
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geohydro._arrays import Floats, Ints
-from geohydro._compute import in_bands, kernel
-from geohydro._sums import sum_by
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.compute import in_bands, kernel
+from geohydro._shared.sums import sum_by
 from geohydro.terrain._geometry import CellGeometry
 from geohydro.terrain._graph import FlowGraph
 

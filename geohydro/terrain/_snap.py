@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._arrays import Floats
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import area_text
+from geohydro._shared.arrays import Floats
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import area_text
 from geohydro.terrain._drainage import Drainage
 
 _LARGER = 1.5  # a stream this many times the size is another stream

@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from geohydro._arrays import checked
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import checked
+from geohydro._shared.errors import GeohydroError
 
 
 @dataclass(frozen=True)

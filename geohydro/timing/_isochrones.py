@@ -12,8 +12,8 @@ from typing import Any
 import contourpy
 import numpy as np
 
-from geohydro._arrays import Floats, Ints
-from geohydro._sums import sum_by
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.sums import sum_by
 
 _BLOCKS_ACROSS = 300  # a large basin is first averaged over blocks of cells
 _SMOOTHING = 1 / 60  # of the square root of the basin's area

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geohydro._arrays import Bools, Floats, Ints
-from geohydro._compute import kernel
+from geohydro._shared.arrays import Bools, Floats, Ints
+from geohydro._shared.compute import kernel
 from geohydro.terrain import FlowGraph
 
 HILLSIDE_REACH_M, CHANNEL_REACH_M = 30.0, 300.0

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, Ints, checked
-from geohydro._errors import GeohydroError
-from geohydro._limits import MAX_TIME_STEPS
-from geohydro._sums import sum_by
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats, Ints, checked
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.limits import MAX_TIME_STEPS
+from geohydro._shared.sums import sum_by
+from geohydro._shared.text import figure
 
 # Each divides an hour or a day, so that steps line up with the clock and with design storms.
 _ROUND_S = np.array(

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro import hydraulics
-from geohydro._arrays import Floats, checked
-from geohydro._compute import in_bands
-from geohydro._errors import GeohydroError
-from geohydro.terrain._graph import FlowGraph, length_from_divide_m, sum_to_outlet
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.compute import in_bands
+from geohydro._shared.errors import GeohydroError
+from geohydro.terrain import FlowGraph, length_from_divide_m, sum_to_outlet
 from geohydro.timing._slopes import reach_slopes
 
 

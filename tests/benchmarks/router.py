@@ -14,9 +14,9 @@ import rasterio
 
 
 def geohydro(path):
-    from geohydro.io._dem import read_dem
-    from geohydro.pipeline._settings import Settings
-    from geohydro.pipeline._terrain import build_terrain
+    from geohydro._io.maps.dem import read_dem
+    from geohydro._pipeline.basin.terrain import build_terrain
+    from geohydro._settings import Settings
 
     _, drainage = build_terrain(Settings(path), read_dem(path))
     return lambda: (drainage.elevation_m, drainage.upstream_area_m2 / drainage.geometry.size_m**2)

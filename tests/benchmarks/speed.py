@@ -19,7 +19,7 @@ import numpy as np
 import rasterio
 
 import geohydro
-from geohydro.pipeline._memory import estimate_bytes
+from geohydro._pipeline.memory import estimate_bytes
 from tests.benchmarks.terrains import FOLDER, KINDS, terrain
 
 ROUTER = Path(__file__).with_name("router.py")

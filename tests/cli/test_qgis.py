@@ -32,14 +32,15 @@ def wheel(tmp_path):
     return path
 
 
-@pytest.mark.parametrize("module", sorted(PLUGIN.glob("*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize("module", sorted(PLUGIN.rglob("*.py")), ids=lambda path: path.name)
 def test_the_plugin_is_python_3_9_and_imports_only_the_standard_library_and_qgis(module):
     nodes = list(ast.walk(ast.parse(module.read_text(encoding="utf-8"), feature_version=(3, 9))))
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
     allowed = sys.stdlib_module_names - {"tomllib"} | {"qgis"}
     assert {name.partition(".")[0] for name in names} <= allowed
-    assert all(node.level < 2 for node in nodes if isinstance(node, ast.ImportFrom))
+    depth = len(module.relative_to(PLUGIN).parts)
+    assert all(node.level <= depth for node in nodes if isinstance(node, ast.ImportFrom))
 
 
 @pytest.mark.parametrize(

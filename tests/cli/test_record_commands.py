@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geohydro.io._idf import read_idf
+from geohydro._io.series.idf import read_idf
 from tests.docs_examples import check_page
-from tests.io.tables import text_file
+from tests.io.files import text_file
 from tests.records.published_peaks import CHICAGO_10_MIN_IN, MOOSE_CFS, ORESTIMBA_CFS
 
 

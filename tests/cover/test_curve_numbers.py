@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from geohydro import GeohydroError, cover, runoff
+from geohydro._settings.cover import LEGEND_NAMES
 from geohydro.cover._builtin import LEGENDS
-from geohydro.pipeline._settings._cover import LEGEND_NAMES
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from geohydro.io._idf import read_idf
-from geohydro.io._series import read_flow, read_rain
+from geohydro._io.series.idf import read_idf
+from geohydro._io.series.series import read_flow, read_rain
 
 
 def test_presque_isle_river_matches_peakfq(cli, field_data):

@@ -2,7 +2,7 @@ import pytest
 
 from geohydro import GeohydroError, GeohydroWarning
 from geohydro import hydraulics as h
-from geohydro._errors import collect_warnings
+from geohydro._shared.errors import collect_warnings
 
 FOOT, CFS, G = 0.3048, 0.3048**3, 9.80665
 

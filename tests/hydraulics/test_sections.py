@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from geohydro import GeohydroError, GeohydroWarning
 from geohydro import hydraulics as h
-from geohydro._errors import collect_warnings
+from geohydro._shared.errors import collect_warnings
 
 FOOT = 0.3048
 # A channel 10 m wide and 2 m deep, between flood plains 20 m wide.

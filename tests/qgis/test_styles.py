@@ -1,5 +1,5 @@
 import geohydro
-from geohydro.io._schema import TABLES
+from geohydro._io.results.schema import TABLES
 from tests.qgis.driver import SAMPLE
 
 

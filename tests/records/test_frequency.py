@@ -6,7 +6,7 @@ from pytest import approx  # noqa: PT013
 from scipy import stats
 
 from geohydro import GeohydroError, records
-from geohydro._errors import collect_warnings
+from geohydro._shared.errors import collect_warnings
 from geohydro.records import HistoricFloods, fit_frequency
 from geohydro.records._expected_moments import _moments_below
 from geohydro.records._outliers import _p_values

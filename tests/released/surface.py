@@ -7,10 +7,10 @@ from pathlib import Path
 import typer.main
 
 import geohydro
+from geohydro._io.results.schema import RASTERS, TABLES
+from geohydro._report.figures.plots import Plots
 from geohydro.cli._app import build_app
 from geohydro.cli._setting_flags import choices
-from geohydro.io._schema import RASTERS, TABLES
-from geohydro.report._plots import Plots
 
 RECORD = Path(__file__).with_name("surface.txt")
 PACKAGES = "climate cover hydraulics network rainfall records runoff terrain timing"

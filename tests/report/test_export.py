@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import rasterio
 
-from geohydro.io._schema import RASTERS, TABLES
+from geohydro._io.results.schema import RASTERS, TABLES
 from tests import synthetic
 from tests.report.study import NAME
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geohydro import runoff
-from geohydro._errors import collect_warnings
+from geohydro._shared.errors import collect_warnings
 from geohydro.hydraulics import Trapezoid
 
 GROUPS = 3

@@ -6,7 +6,7 @@ from scipy import ndimage
 from skimage.morphology import reconstruction
 
 from geohydro import GeohydroError, terrain
-from geohydro._compute import using_threads
+from geohydro._shared.compute import using_threads
 from tests.synthetic import valley
 
 STEPS = {

@@ -15,7 +15,7 @@ from geohydro.cli._summary import records_of
 if TYPE_CHECKING:
     import pandas as pd
 
-    from geohydro.io._batch_summary import JobRecord
+    from geohydro._io.results.batch_summary import JobRecord
 
 SOME_JOBS_FAILED, INTERRUPTED = 3, 130
 
@@ -56,8 +56,8 @@ def batch(
     """
     try:
         with showing_progress(quiet) as progress:
+            from geohydro._batch.jobs import shared_values
             from geohydro._batch_api import summarised
-            from geohydro.pipeline._batch._jobs import shared_values
 
             with summarised(
                 inputs,

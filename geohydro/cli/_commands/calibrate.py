@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
+from geohydro._settings.project import settings_from
 from geohydro.cli._commands.run import SourceArgument, with_output
 from geohydro.cli._console import show_json
 from geohydro.cli._flags import JsonFlag, QuietFlag
 from geohydro.cli._progress import showing_progress
 from geohydro.cli._setting_flags import GroupedCommand, with_setting_flags
 from geohydro.cli._summary import result_document, show_result
-from geohydro.pipeline._project import settings_from
 
 
 def register(app: typer.Typer) -> None:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
-from geohydro._units import convert, quantity, split_quantity
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
+from geohydro._shared.units import convert, quantity, split_quantity
 from geohydro.cli import _section_flags as shown
 from geohydro.cli._console import show_json
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
@@ -110,7 +110,7 @@ def channel(
         if points is None:
             outline = _regular_section(shape, dimensions, manning_n)
         else:
-            from geohydro.io._sections import in_feet, read_section
+            from geohydro._io.surveys.sections import in_feet, read_section
 
             survey = read_section(
                 points, section, manning_n, table_options(None, decimal, encoding)
@@ -130,7 +130,7 @@ def channel(
     if output:
         import pandas as pd
 
-        from geohydro.io._table_writer import write_table
+        from geohydro._io.tables.table_writer import write_table
 
         write_table(pd.DataFrame(shown.in_units(result, units)["rating"]), output)
     if json:
@@ -151,7 +151,7 @@ def _check_dimensions(shape: Shape, given: list[str]) -> None:
 
 def _regular_section(shape: Shape, flags: dict[str, Any], manning_n: float | None) -> "Section":
     from geohydro import hydraulics
-    from geohydro._arrays import checked
+    from geohydro._shared.arrays import checked
 
     if manning_n is None:
         raise GeohydroError("--manning-n is missing. Give the roughness, like --manning-n 0.035.")

@@ -38,7 +38,7 @@ def export(
 ) -> None:
     """Write a result's tables as xlsx or CSV, or its grids as GeoTIFF or NetCDF."""
     from geohydro import open_result
-    from geohydro.io._export import export_format
+    from geohydro._io.results.export import export_format
 
     format = export_format(output, format)
     result = open_result(file)

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
-from geohydro._units import convert, quantity
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
+from geohydro._shared.units import convert, quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
 from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
 
 if TYPE_CHECKING:
-    from geohydro._arrays import Floats
-    from geohydro.io._long_record import LongRecord
+    from geohydro._io.series.long_record import LongRecord
+    from geohydro._shared.arrays import Floats
     from geohydro.records import Storage
 
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
@@ -51,8 +51,8 @@ def flows(
     import numpy as np
 
     from geohydro import records
-    from geohydro.io._long_record import read_flow_record
-    from geohydro.report._record_figures import flows_plot, save_figure
+    from geohydro._io.series.long_record import read_flow_record
+    from geohydro._report.figures.record_figures import flows_plot, save_figure
 
     flags.check_outputs(file, output, plot, overwrite)
     with flags.listed_warnings() as warnings:
@@ -147,7 +147,7 @@ def _write(
 ) -> None:
     import pandas as pd
 
-    from geohydro.io._table_writer import write_table
+    from geohydro._io.tables.table_writer import write_table
 
     measured = pd.Series(record.values)
     columns: dict[str, Any] = (

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
-from geohydro._units import quantity
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
+from geohydro._shared.units import quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
 from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
 
 if TYPE_CHECKING:
-    from geohydro.io._peaks import PeakRecord
+    from geohydro._io.series.peaks import PeakRecord
     from geohydro.records import FrequencyCurve
 
 
@@ -77,9 +77,9 @@ def frequency(
     """Fit a flood-frequency curve to a gauge's record."""
     import pandas as pd
 
-    from geohydro.io._peaks import PeakChoice, read_peaks
-    from geohydro.io._table_writer import write_table
-    from geohydro.report._record_figures import probability_plot, save_figure
+    from geohydro._io.series.peaks import PeakChoice, read_peaks
+    from geohydro._io.tables.table_writer import write_table
+    from geohydro._report.figures.record_figures import probability_plot, save_figure
 
     flags.check_outputs(file, output, plot, overwrite)
     periods, level = (
@@ -136,9 +136,8 @@ def _fit(
     record: "PeakRecord", distribution: str, method: str, lp3: dict[str, Any]
 ) -> list["FrequencyCurve"]:
     """With `all`, the options of lp3 go to it alone, and its failure spares the other fits."""
-    from geohydro._checks import choice
-    from geohydro.records import fit_frequency
-    from geohydro.records._curve import DISTRIBUTIONS, METHODS
+    from geohydro._shared.checks import choice
+    from geohydro.records import DISTRIBUTIONS, METHODS, fit_frequency
 
     distribution = choice("--distribution", distribution, (*DISTRIBUTIONS, "all"))
     method = choice("--method", "likelihood" if method in ("ml", "mle") else method, METHODS)

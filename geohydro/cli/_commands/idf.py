@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
-from geohydro._units import quantity
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.table_options import TableOptions
+from geohydro._shared.text import figure
+from geohydro._shared.units import quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
 from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
-from geohydro.io._table_options import TableOptions
 
 _USUAL_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
@@ -59,12 +59,11 @@ def idf(
     """Fit intensity-duration-frequency curves to a rain record."""
     import pandas as pd
 
-    from geohydro._checks import choice
-    from geohydro.io._long_record import read_rain_record
-    from geohydro.io._table_writer import write_table
-    from geohydro.records import rain_frequency
-    from geohydro.records._curve import DISTRIBUTIONS, METHODS
-    from geohydro.report._record_figures import duration_text, idf_plot, save_figure
+    from geohydro._io.series.long_record import read_rain_record
+    from geohydro._io.tables.table_writer import write_table
+    from geohydro._report.figures.record_figures import duration_text, idf_plot, save_figure
+    from geohydro._shared.checks import choice
+    from geohydro.records import DISTRIBUTIONS, METHODS, rain_frequency
 
     flags.check_outputs(file, output, plot, overwrite)
     periods = flags.return_periods_yr(return_periods)
@@ -133,7 +132,7 @@ def idf(
 
 
 def _refuse_if_idf(file: str, options: TableOptions) -> None:
-    from geohydro.io._idf import read_idf
+    from geohydro._io.series.idf import read_idf
 
     try:
         read_idf(file, options)

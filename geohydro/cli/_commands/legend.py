@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
+from geohydro._settings.cover import LEGEND_NAMES
+from geohydro._shared.atomic import check_output
 from geohydro.cli._flags import OverwriteFlag
-from geohydro.io._atomic import check_output
-from geohydro.pipeline._settings._cover import LEGEND_NAMES
 
 
 def register(app: typer.Typer) -> None:
@@ -24,8 +24,8 @@ def legend(
 ) -> None:
     """Write a land-cover legend as a table to edit and pass to --legend."""
     from geohydro import cover
-    from geohydro.io._legend import legend_table
-    from geohydro.io._table_writer import csv_text, write_table
+    from geohydro._io.maps.legend import legend_table
+    from geohydro._io.tables.table_writer import csv_text, write_table
 
     word: Any = condition.lower()
     table = legend_table(cover.legend(name.lower().replace("_", "-"), word))

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from geohydro._sources import split_source
+from geohydro._settings import Settings, changed
+from geohydro._settings.project import settings_from
+from geohydro._shared.sources import split_source
 from geohydro.cli._flags import JsonFlag, QuietFlag
 from geohydro.cli._progress import showing_progress
 from geohydro.cli._setting_flags import GroupedCommand, with_setting_flags
 from geohydro.cli._summary import show_result
-from geohydro.pipeline._project import settings_from
-from geohydro.pipeline._settings import Settings, changed
 
 SourceArgument = Annotated[
     str, typer.Argument(metavar="DEM|PROJECT.toml", help="An elevation raster, or a project file.")

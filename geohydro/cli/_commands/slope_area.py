@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro._errors import GeohydroError, about
-from geohydro._sources import split_source
-from geohydro._text import figure
+from geohydro._shared.errors import GeohydroError, about
+from geohydro._shared.sources import split_source
+from geohydro._shared.text import figure
 from geohydro.cli import _section_flags as shown
 from geohydro.cli._console import show_json
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
@@ -16,9 +16,9 @@ from geohydro.cli._record_flags import listed_warnings
 from geohydro.cli._table_flags import DecimalFlag, EncodingFlag, table_options
 
 if TYPE_CHECKING:
+    from geohydro._io.surveys.flood_sections import FloodSurvey
+    from geohydro._shared.table_options import TableOptions
     from geohydro.hydraulics import SlopeArea
-    from geohydro.io._flood_sections import FloodSurvey
-    from geohydro.io._table_options import TableOptions
 
 _VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".gdb")
 
@@ -61,8 +61,8 @@ def slope_area(
     import numpy as np
 
     from geohydro import hydraulics
-    from geohydro.io._flood_sections import points_frame, read_flood_survey
-    from geohydro.io._table_writer import write_table
+    from geohydro._io.surveys.flood_sections import points_frame, read_flood_survey
+    from geohydro._io.tables.table_writer import write_table
 
     shown.check_manning_n(manning_n)
     if dem is None and (crs or z_unit or split_source(file)[0].suffix.lower() in _VECTOR_SUFFIXES):
@@ -98,10 +98,10 @@ def _from_dem(
     marks: str | None,
     options: "TableOptions",
 ) -> "FloodSurvey":
-    from geohydro.io._dem import DemOptions
-    from geohydro.io._flood_sections import flooded
-    from geohydro.io._heights import Z_UNITS
-    from geohydro.io._section_lines import cut_sections
+    from geohydro._io.maps.dem import DemOptions
+    from geohydro._io.maps.heights import Z_UNITS
+    from geohydro._io.surveys.flood_sections import flooded
+    from geohydro._io.surveys.section_lines import cut_sections
 
     if z_unit is not None and z_unit not in Z_UNITS:
         raise GeohydroError(f"--z-unit: '{z_unit}' must be one of {', '.join(Z_UNITS)}.")

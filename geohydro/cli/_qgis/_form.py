@@ -2,9 +2,9 @@
 
 from typing import Any, get_args
 
+from geohydro._settings import ABOUT, GROUPS, Settings
+from geohydro._settings.cover import LEGEND_NAMES
 from geohydro.cli._setting_flags import choices
-from geohydro.pipeline._settings import ABOUT, GROUPS, Settings
-from geohydro.pipeline._settings._cover import LEGEND_NAMES
 
 # Words that may stand in place of a file.
 _WORDS = {"legend": LEGEND_NAMES, "soils": ("A", "B", "C", "D", "A/D", "B/D", "C/D")}

@@ -7,12 +7,12 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from geohydro._errors import GeohydroError
-from geohydro._sources import existing_file
+from geohydro._io.results.schema import RASTERS, TABLES
+from geohydro._shared.atomic import atomic_path, check_output
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import existing_file
 from geohydro._version import __version__
 from geohydro.cli._qgis._form import described_settings
-from geohydro.io._atomic import atomic_path, check_output
-from geohydro.io._schema import RASTERS, TABLES
 
 PLUGIN = "geohydro_qgis"
 _PACKAGE = Path(__file__).parents[2]
@@ -35,9 +35,10 @@ hasProcessingProvider=yes
 
 
 def plugin_files() -> dict[str, bytes]:
-    """The contents of the plugin's folder, by file name."""
-    sources = sorted((_PACKAGE / "qgis_plugin").iterdir())
-    files = {path.name: path.read_bytes() for path in sources if path.suffix in (".py", ".svg")}
+    """The contents of the plugin's folder, by each file's path within it."""
+    folder = _PACKAGE / "qgis_plugin"
+    sources = [path for path in sorted(folder.rglob("*")) if path.suffix in (".py", ".svg")]
+    files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in sources}
     model: dict[str, object] = {"version": __version__, "settings": described_settings()}
     model |= {"tables": list(TABLES), "rasters": list(RASTERS)}
     return files | {"metadata.txt": _METADATA.encode(), "model.json": json.dumps(model).encode()}

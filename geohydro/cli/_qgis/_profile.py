@@ -6,9 +6,9 @@ import re
 import sys
 from pathlib import Path
 
-from geohydro._errors import GeohydroError
+from geohydro._shared.atomic import atomic_path
+from geohydro._shared.errors import GeohydroError
 from geohydro.cli._qgis._package import PLUGIN, plugin_files
-from geohydro.io._atomic import atomic_path
 
 _MAJORS = ("QGIS3", "QGIS4")
 
@@ -49,8 +49,8 @@ def install_into(profile: Path, platform: str = sys.platform) -> Path:
     folder, files = profile / "python/plugins" / PLUGIN, plugin_files()
     for name, contents in files.items():
         _write(folder / name, contents)
-    for stale in [*folder.glob("*.py"), *folder.glob("*.whl")]:
-        if stale.name not in files:
+    for stale in [*folder.rglob("*.py"), *folder.glob("*.whl")]:
+        if stale.relative_to(folder).as_posix() not in files:
             stale.unlink()
     # Not resolved: a virtual environment's interpreter is a link to one that lacks its packages.
     _write(profile / "geohydro/engine.json", json.dumps({"python": sys.executable}).encode())

@@ -21,13 +21,13 @@ from pathlib import Path
 from typing import Any
 
 import geohydro
-from geohydro._errors import GeohydroError, collect_warnings, warn
+from geohydro._settings import changed
+from geohydro._settings.fields import absolute
+from geohydro._settings.project import settings_from
+from geohydro._shared.errors import GeohydroError, collect_warnings, warn
 from geohydro._version import __version__
 from geohydro.cli._console import plain
 from geohydro.cli._summary import records_of, result_document
-from geohydro.pipeline._project import settings_from
-from geohydro.pipeline._settings import changed
-from geohydro.pipeline._settings._fields import absolute
 
 Send = Callable[..., None]
 
@@ -107,8 +107,8 @@ def _batch(request: dict[str, Any], send: Send) -> dict[str, Any]:
 
 def _layers(path: Path) -> dict[str, dict[str, Any]]:
     """Each layer of a result, with its source as QGIS spells it."""
-    from geohydro.io._gpkg_read import connect, read_run
-    from geohydro.io._gpkg_write import raster_beside
+    from geohydro._io.results.gpkg_read import connect, read_run
+    from geohydro._io.results.gpkg_write import raster_beside
 
     with closing(connect(path)) as db:
         kinds = dict(db.execute("SELECT table_name, data_type FROM gpkg_contents"))
@@ -127,7 +127,7 @@ def _layers(path: Path) -> dict[str, dict[str, Any]]:
 
 def _holds_nothing_else(path: Path) -> bool:
     """Processing replaces outputs unasked, but people keep their own data in GeoPackages."""
-    from geohydro.io._gpkg_read import read_run
+    from geohydro._io.results.gpkg_read import read_run
 
     try:
         return not path.exists() or bool(read_run(path))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numba
 
-from geohydro._arrays import Floats
+from geohydro._shared.arrays import Floats
 
 Soil = tuple[float, ...]
 

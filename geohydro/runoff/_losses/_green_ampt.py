@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import broadcast, freeze, look_up
-from geohydro._compute import kernel
-from geohydro._errors import warn
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import broadcast, freeze, look_up
+from geohydro._shared.compute import kernel
+from geohydro._shared.errors import warn
 from geohydro.runoff._losses._condensation import Soil, condense
 from geohydro.runoff._losses._protocol import excess_by_group
 

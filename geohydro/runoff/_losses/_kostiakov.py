@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import freeze
-from geohydro._compute import kernel
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import freeze
+from geohydro._shared.compute import kernel
 from geohydro.runoff._losses._condensation import Soil, condense
 from geohydro.runoff._losses._protocol import excess_by_group
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
+from geohydro._shared.arrays import Floats
 from geohydro.runoff._losses._phi import PhiLoss
 
 

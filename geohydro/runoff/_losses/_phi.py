@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import freeze, number, series
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import freeze, number, series
+from geohydro._shared.errors import GeohydroError
 from geohydro.runoff._losses._protocol import excess_by_group
 
 

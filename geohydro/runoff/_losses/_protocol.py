@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import broadcast, number
-from geohydro._errors import GeohydroError
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import broadcast, number
+from geohydro._shared.errors import GeohydroError
 
 
 class Loss(Protocol):

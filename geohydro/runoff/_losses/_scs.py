@@ -7,9 +7,9 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import broadcast, freeze
-from geohydro._compute import kernel
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import broadcast, freeze
+from geohydro._shared.compute import kernel
 from geohydro.runoff._losses._protocol import excess_by_group
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._checks import freeze, number, step_count
+from geohydro._shared.checks import freeze, number, step_count
 from geohydro.runoff._routing._protocol import Routed, inflow_and_step
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import freeze, number, require_rising, require_same_length, series
-from geohydro._compute import kernel
-from geohydro._errors import GeohydroError, warn
-from geohydro._limits import MAX_TIME_STEPS
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import freeze, number, require_rising, require_same_length, series
+from geohydro._shared.compute import kernel
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.limits import MAX_TIME_STEPS
+from geohydro._shared.text import figure
 from geohydro.runoff._reservoir import TAIL_SHARE
 from geohydro.runoff._routing._protocol import Routed, inflow_and_step
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._checks import freeze, number
+from geohydro._shared.checks import freeze, number
 from geohydro.hydraulics import Section, normal_depth_m
 from geohydro.runoff._reservoir import TAIL_SHARE
 from geohydro.runoff._routing._muskingum import route_reach

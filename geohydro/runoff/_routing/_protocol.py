@@ -5,8 +5,8 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import number, series
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import number, series
 
 
 @dataclass(frozen=True, eq=False)

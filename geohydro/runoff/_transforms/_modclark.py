@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import freeze, number
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import freeze, number
 from geohydro.runoff._reservoir import linear_reservoir
 from geohydro.runoff._transforms._time_area import TimeArea
 

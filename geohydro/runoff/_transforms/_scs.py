@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import freeze, number, step_count
-from geohydro._errors import warn
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import freeze, number, step_count
+from geohydro._shared.errors import warn
 from geohydro.runoff._reservoir import TAIL_SHARE
 from geohydro.runoff._transforms._protocol import lumped_discharge_m3s
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats
-from geohydro._checks import number
+from geohydro._shared.arrays import Floats
+from geohydro._shared.checks import number
 from geohydro.runoff._transforms._protocol import excess_and_area
 
 

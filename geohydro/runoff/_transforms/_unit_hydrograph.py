@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._arrays import Floats, checked
-from geohydro._checks import freeze, number, series, step_count
-from geohydro._errors import GeohydroError, warn
-from geohydro._text import figure
+from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.checks import freeze, number, series, step_count
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.text import figure
 from geohydro.runoff._transforms._protocol import lumped_discharge_m3s
 
 

@@ -126,7 +126,8 @@ def check_an_engine_that_floods_both_pipes_and_is_killed_gives_an_error(folder):
 
 
 def check_without_a_fit_python_the_search_says_so_and_never_starts_qgis(folder):
-    from geohydro_qgis import GeohydroError, _pythons
+    from geohydro_qgis import GeohydroError
+    from geohydro_qgis._engine import pythons
 
     application = script(folder / "QGIS", f"touch {folder}/started")
     script(folder / "python3", "echo it is version 3.9 >&2; exit 1")
@@ -135,6 +136,6 @@ def check_without_a_fit_python_the_search_says_so_and_never_starts_qgis(folder):
         patch.dict(os.environ, PATH=str(folder)),
         raises(GeohydroError, "No Python 3.11", "setup(python=", "python3: it is version 3.9"),
     ):
-        _pythons.find_python()
-    assert _pythons.unfit(application)
+        pythons.find_python()
+    assert pythons.unfit(application)
     assert not (folder / "started").exists()

@@ -1,0 +1,81 @@
+"""Which jobs need no worker: those whose result is up to date, and those that cannot start."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+from geohydro._batch.jobs import Job
+from geohydro._batch.stamp import is_our_page, report_is_current
+from geohydro._io.results.batch_summary import JobRecord, holds_other_data
+from geohydro._io.results.checksums import checksums
+from geohydro._io.results.gpkg_read import read_run
+from geohydro._settings import input_files
+from geohydro._settings.project import project_text
+from geohydro._shared.atomic import check_output
+from geohydro._shared.compute import thread_count
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import existing_file
+from geohydro._version import __version__
+
+
+def settled(jobs: Sequence[Job]) -> Iterator[JobRecord | None]:
+    """For each job in turn, its record, or None if it has to run."""
+    threads = ThreadPoolExecutor(thread_count())  # for checksums alone; the rest holds the GIL
+
+    @cache  # a map that all the jobs share is read once
+    def sums_of(setting: str, source: str) -> Future[dict[str, str]]:
+        return threads.submit(checksums, {setting: source})
+
+    try:
+        stored = [_stored_sums(job) for job in jobs]
+        pending = [
+            [sums_of(*item) for item in input_files(job.settings).items()] if sums else []
+            for job, sums in zip(jobs, stored, strict=True)
+        ]
+        yield from map(_settle, jobs, stored, pending)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _settle(job: Job, stored: dict[str, str] | None, present: list[Future]) -> JobRecord | None:
+    s = job.settings
+    try:
+        if stored == {key: value for sums in present for key, value in sums.result().items()}:
+            return JobRecord(job.name, s.dem, "skipped")
+        for source in input_files(s).values():
+            existing_file(source)
+        if not s.overwrite:
+            _check_replaceable(job)
+    except GeohydroError as error:
+        return JobRecord(job.name, s.dem, "failed", str(error))
+    return None
+
+
+def _stored_sums(job: Job) -> dict[str, str] | None:
+    """The checksums in the job's result, if that is complete and of this version and settings."""
+    if job.settings.overwrite or not job.output.exists():
+        return None
+    try:
+        run = read_run(job.output)
+    except GeohydroError:
+        return None
+    s = job.settings
+    if run.get("geohydro_version") != __version__:
+        return None
+    if run.get("settings") != project_text(s, defaults=True):
+        return None
+    rasters = run.get("raster_names", "").split() if s.rasters == "tif" else []
+    if not all(job.rasters_beside[name].exists() for name in rasters):
+        return None
+    if s.report and not report_is_current(job):
+        return None
+    return {key: value for key, value in run.items() if key.startswith("sha256:")} or None
+
+
+def _check_replaceable(job: Job) -> None:
+    """Only what geohydro wrote is replaced unasked."""
+    if holds_other_data(job.output, "run"):
+        check_output(job.output, overwrite=False)
+    if report := job.settings.report:
+        check_output(Path(report), overwrite=is_our_page(Path(report)))

@@ -1,0 +1,1 @@
+"""Readers of rasters and vector files: DEMs, land cover, soils and points."""

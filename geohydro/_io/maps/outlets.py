@@ -1,0 +1,89 @@
+"""Named points, from a vector file or a table: outlets, and rain gauges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+
+from geohydro._io.maps.vector import read_vector
+from geohydro._io.tables.table import Table, TableOptions, attribute_table, read_table
+from geohydro._io.tables.table_header import split_unit
+from geohydro._shared.arrays import Floats
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.limits import MAX_OUTLETS
+from geohydro._shared.sources import split_source
+from geohydro.terrain import usable_crs
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".tab")
+_NAMES = ("name", "gauge", "station", "site", "site_no", "label", "outlet", "id")
+_X, _Y = ("x", "easting", "east", "x_m"), ("y", "northing", "north", "y_m")
+_LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A point as the user gave it. A `crs` of None means the DEM's."""
+
+    x: float
+    y: float
+    crs: pyproj.CRS | None
+    name: str | None = None
+    area_m2: float | None = None
+
+
+def point_crs(text: str | None) -> pyproj.CRS | None:
+    crs = usable_crs(text)
+    if text and crs is None:
+        raise GeohydroError(f"--outlet-crs: '{text}' is not a map CRS. Give one like EPSG:4326.")
+    return crs
+
+
+def read_places(
+    source: str, dem_crs: pyproj.CRS | None, table_crs: pyproj.CRS | None, options: TableOptions
+) -> list[Place]:
+    """A table's x and y are in `table_crs`; its longitude and latitude are WGS 84 by default."""
+    crs = None
+    if split_source(source)[0].suffix.lower() in TABLE_SUFFIXES:
+        expected = (*_X, *_Y, *_LONGITUDE, *_LATITUDE, *_NAMES, "area")
+        table = read_table(source, expected=expected, options=options)
+        x, y, crs = _coordinates(table, table_crs)
+    else:
+        points = read_vector(source, dem_crs, ["Point"], default_crs=table_crs)
+        points = points.explode(ignore_index=True)
+        table, x, y = attribute_table(source, points), points.geometry.x, points.geometry.y
+    if len(table) > MAX_OUTLETS:
+        raise GeohydroError(
+            f"{source} has {len(table):,} points, and the limit is {MAX_OUTLETS:,}. Split it."
+        )
+    name = table.find(*_NAMES)
+    names = table.text(name, blanks=True) if name else [""] * len(table)
+    return [
+        Place(float(x), float(y), crs, name or None, float(area) if area > 0 else None)
+        for x, y, name, area in zip(x, y, names, _areas_m2(table), strict=True)
+    ]
+
+
+def _coordinates(table: Table, crs: pyproj.CRS | None) -> tuple[Floats, Floats, pyproj.CRS | None]:
+    if table.find(*_LONGITUDE) and not (table.find(*_X) and crs and crs.is_projected):
+        x, y = table.require(*_LONGITUDE), table.require(*_LATITUDE)
+        crs = crs if crs and crs.is_geographic else pyproj.CRS("EPSG:4326")
+    else:
+        x, y = table.require(*_X), table.require(*_Y)
+    return table.numbers(x), table.numbers(y), crs
+
+
+def _areas_m2(table: Table) -> Floats:
+    """NaN or 0 where none is expected."""
+    column = table.find_quantity("area", "expected_area", "drainage_area", unit="m2")
+    if column is None:
+        return np.zeros(len(table))
+    if split_unit(column)[1] is None and all(map(_is_bare, table.text(column, blanks=True))):
+        warn("column_skipped", f"{table.source}: {column} has no unit. Name it like area_km2.")
+        return np.zeros(len(table))
+    area = table.quantity(column, unit="m2", blanks=True)
+    table.refuse(area < 0, column, "is negative. Correct it, or leave it empty")
+    return area
+
+
+def _is_bare(text: str) -> bool:
+    return not any(map(str.isalpha, text))

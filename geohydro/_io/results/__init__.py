@@ -1,0 +1,1 @@
+"""The GeoPackage: its schema, its reader and writer, and exports from it."""

@@ -1,0 +1,83 @@
+"""Reading a result back."""
+
+import sqlite3
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyogrio
+
+from geohydro._io.maps.plain_path import plain_path
+from geohydro._io.maps.raster import open_raster
+from geohydro._io.results.contents import Contents, typed_frame
+from geohydro._io.results.gpkg_write import raster_beside
+from geohydro._io.results.schema import FORMAT_VERSION, TABLES
+from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.sources import existing_file
+from geohydro.terrain import Grid, usable_crs
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Read-only, so that reading can never change or create a file."""
+    return sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)
+
+
+def read_run(path: Path) -> dict[str, str]:
+    """The `run` table of a result that this version can read."""
+    try:
+        with closing(connect(existing_file(path))) as db:
+            run = dict(db.execute("SELECT key, value FROM run"))
+        version = int(run["format_version"])
+    except (sqlite3.Error, KeyError, TypeError, ValueError):
+        raise GeohydroError(
+            f"{path} is not a whole geohydro result. Give a GeoPackage that `geohydro run` wrote."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise GeohydroError(
+            f"{path} has format {version}, from geohydro {run.get('geohydro_version')}, and this"
+            f" version reads up to format {FORMAT_VERSION}. Upgrade geohydro."
+        )
+    return run
+
+
+def read_table_of(path: Path, name: str) -> pd.DataFrame:
+    """One table of a result. It is empty if the file lacks it."""
+    with closing(connect(path)) as db:
+        present = db.execute("SELECT 1 FROM gpkg_contents WHERE table_name = ?", (name,)).fetchone()
+        if not present:
+            return typed_frame(name, {}, None)
+        if not TABLES[name].geometry:
+            frame = pd.read_sql(f"SELECT * FROM {name} ORDER BY rowid", db)
+            return typed_frame(name, dict(frame.drop(columns="fid", errors="ignore").items()), None)
+    with plain_path(path) as file:
+        frame = pyogrio.read_dataframe(file, layer=name)
+    return typed_frame(name, dict(frame.items()), usable_crs(frame.crs))
+
+
+def read_result(path: Path) -> Contents:
+    """Everything is read at once, so that it stays consistent if the file is then replaced."""
+    run = read_run(path)
+    tables = {name: read_table_of(path, name) for name in TABLES}
+    crs = tables["basins"].crs
+    for name, layout in TABLES.items():
+        if layout.geometry:
+            tables[name] = tables[name].set_crs(crs, allow_override=True)
+    grid, rasters = None, {}
+    for name in run.get("raster_names", "").split():
+        beside = raster_beside(path, name)
+        if run["rasters"] == "tif" and not beside.exists():
+            warn("raster_missing", f"{beside} is gone, so the result has no {name} grid.")
+            continue
+        with open_raster(beside if run["rasters"] == "tif" else f"{path}:{name}") as raster:
+            values = raster.read(1)
+            if values.dtype.kind == "f":
+                values[values == raster.nodata] = np.nan
+            else:
+                values = values.astype(np.int16)  # which turns 65535 back into -1
+            grid, rasters[name] = (
+                Grid(raster.transform, crs, raster.shape),
+                partial(np.copy, values),
+            )
+    return Contents(tables, grid, rasters)

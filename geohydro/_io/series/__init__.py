@@ -1,0 +1,1 @@
+"""Readers of rain, flow and annual peaks."""

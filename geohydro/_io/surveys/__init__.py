@@ -1,0 +1,1 @@
+"""Readers of surveyed cross-sections and high-water marks."""

@@ -1,0 +1,1 @@
+"""The stages from a DEM to the travel times of each basin."""

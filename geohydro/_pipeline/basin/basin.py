@@ -1,0 +1,142 @@
+"""One basin: its cells, streams and sub-basins."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from geohydro._pipeline.basin.footprint import Footprint
+from geohydro._pipeline.basin.outlets import Outlet, default_threshold_m2, threshold_m2
+from geohydro._settings import Settings
+from geohydro._settings.fields import measure
+from geohydro._shared.arrays import Bools, Ints
+from geohydro._shared.errors import warn
+from geohydro._shared.text import area_text
+from geohydro.network import (
+    DropTrial,
+    HortonLaws,
+    Profile,
+    StreamNetwork,
+    Subbasins,
+    confluences,
+    divide,
+    drop_trials,
+    horton_laws,
+    is_stream,
+    outlets_by_area,
+    profile_from,
+    stream_network,
+)
+from geohydro.terrain import CellGeometry, FlowGraph, Grid
+
+_MOST_THRESHOLD_SHARE = 0.05
+_COARSE = 10  # times the default threshold
+_FEW_STREAMS = 30
+
+
+@dataclass(frozen=True)
+class Basin:
+    outlet: Outlet
+    grid: Grid  # the DEM's
+    graph: FlowGraph
+    footprint: Footprint
+    threshold_m2: float
+    drop_trials: list[DropTrial]
+    network: StreamNetwork
+    subbasins: Subbasins | None
+
+    @property
+    def id(self) -> int:
+        return self.outlet.basin_id
+
+    @property
+    def area_m2(self) -> float:
+        return float(self.graph.upstream_area_m2[0])
+
+    @cached_property
+    def laws(self) -> HortonLaws:
+        return horton_laws(self.network)
+
+    @cached_property
+    def longest(self) -> Profile:
+        return profile_from(self.graph, int(self.graph.flow_length_m.argmax()))
+
+    @cached_property
+    def outline(self) -> shapely.MultiPolygon:
+        return self.footprint.polygons(np.zeros(len(self.graph), np.int8))[0]
+
+    def cells_in(self, larger: Footprint) -> Ints:
+        """Its cells' indexes in the window of a footprint that holds it."""
+        if larger is self.footprint:
+            return larger.cells
+        return self.grid.within(larger.window, self.graph.cells)
+
+    def mean(self, values: np.ndarray | float) -> float:
+        """The mean by area of one value for each cell."""
+        if np.ndim(values) == 0:
+            return float(values)
+        return float(np.einsum("i,i", values, self.graph.area_m2) / self.area_m2)
+
+
+def build_basin(
+    s: Settings, grid: Grid, outlet: Outlet, graph: FlowGraph, footprint: Footprint, cuts: Bools
+) -> Basin:
+    """`cuts` marks the cells of the flattened grid at which a sub-basin must end."""
+    trials = drop_trials(graph) if s.stream_threshold == "drop" else []
+    threshold = _threshold_m2(s, grid.geometry, graph.upstream_area_m2[0], trials)
+    network = stream_network(graph, threshold)
+    subbasins = None
+    if s.subbasins or s.reservoir:
+        streams = is_stream(graph, threshold)
+        is_outlet = cuts[graph.cells]
+        if s.subbasins == "confluences":
+            is_outlet |= confluences(graph, network)
+        elif s.subbasins not in (None, "outlets"):
+            target = measure(str(s.subbasins), "m2", grid.geometry.size_m**2)
+            is_outlet = outlets_by_area(graph, is_outlet, streams, target)
+        subbasins = divide(graph, is_outlet, streams)
+    return Basin(outlet, grid, graph, footprint, threshold, trials, network, subbasins)
+
+
+def _threshold_m2(
+    s: Settings, geometry: CellGeometry, area_m2: float, trials: list[DropTrial]
+) -> float:
+    threshold, default = threshold_m2(s, geometry), default_threshold_m2(geometry)
+    if s.stream_threshold not in (None, "drop"):
+        if threshold > area_m2:
+            warn(
+                "no_streams",
+                f"--stream-threshold {s.stream_threshold} is more than the basin's"
+                f" {area_text(area_m2)}, so it has no channels, and its densities mean nothing.",
+            )
+        elif threshold > _COARSE * default:
+            _warn_coarse(threshold)
+        return threshold
+    threshold = min(threshold, _MOST_THRESHOLD_SHARE * area_m2)
+    passed = next((trial for trial in trials if trial.passes), None)
+    if s.stream_threshold and passed is None:
+        warn(
+            "drop_test_failed",
+            f"No threshold passed the constant-drop test, so the default of {area_text(threshold)}"
+            " was used. See the drop_test table, and give --stream-threshold an area.",
+        )
+    if passed is None:
+        return float(threshold)
+    if (count := passed.first_order_count + passed.higher_order_count) < _FEW_STREAMS:
+        warn(
+            "drop_test_weak",
+            f"The constant-drop test passed only at {area_text(passed.threshold_m2)}, where"
+            f" {count} streams are too few to show a difference. See the drop_test table.",
+        )
+    if passed.threshold_m2 > _COARSE * default:
+        _warn_coarse(passed.threshold_m2)
+    return passed.threshold_m2
+
+
+def _warn_coarse(threshold_m2: float) -> None:
+    warn(
+        "coarse_threshold",
+        f"Flow is timed as shallow flow until it drains {area_text(threshold_m2)}, which makes Tc"
+        " long if real channels begin sooner. For floods, use a smaller --stream-threshold.",
+    )

@@ -1,0 +1,154 @@
+"""From the user's points to outlet cells."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+
+from geohydro._io.maps.outlets import Place
+from geohydro._pipeline.basin.terrain import Terrain
+from geohydro._settings import Settings
+from geohydro._settings.fields import measure
+from geohydro._shared.errors import GeohydroError, about, about_basin, warn
+from geohydro._shared.limits import MAX_OUTLETS
+from geohydro._shared.text import area_text
+from geohydro.terrain import EXIT, SINK, CellGeometry, Drainage, Grid, Snapped, end_of_sink, snap
+
+_DEGREES = pyproj.CRS("EPSG:4326")
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place on the DEM, counted in cells from its corner."""
+
+    place: Place
+    row: float
+    column: float
+    label: str  # for messages
+
+
+@dataclass(frozen=True)
+class Outlet:
+    basin_id: int
+    name: str
+    at: Snapped
+    expected_m2: float | None = None
+
+
+@lru_cache(maxsize=8)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def to_dem(x: float, y: float, crs: pyproj.CRS | None, grid: Grid) -> tuple[float, float]:
+    if crs is not None and grid.crs is None:
+        raise GeohydroError(
+            f"Points in {crs.name} cannot be placed on a DEM without a CRS. Give the DEM's with"
+            " --crs, or give the points in its own coordinates."
+        )
+    if crs is not None and grid.crs is not None:
+        x, y = _transformer(crs, grid.crs).transform(x, y)
+    wraps = grid.crs is not None and grid.crs.is_geographic and x < 0 and grid.bounds[2] > 181
+    return x + 360 * wraps, y
+
+
+def _cell(x: float, y: float, crs: pyproj.CRS | None, grid: Grid) -> tuple[float, float] | None:
+    row, column = map(float, grid.to_cells(*map(np.array, to_dem(x, y, crs, grid))))
+    return (row, column) if 0 <= row < grid.shape[0] and 0 <= column < grid.shape[1] else None
+
+
+def locate(places: list[Place], grid: Grid, what: str) -> list[Point]:
+    points = []
+    for place in places:
+        label = f"{what} {f'{place.name!r} at ' if place.name else ''}{place.x:.10g},{place.y:.10g}"
+        if (cell := _cell(place.x, place.y, place.crs, grid)) is None:
+            raise GeohydroError(
+                f"{label} is outside the DEM, {_extent(grid)}. {_advice(place, grid)}"
+            )
+        points.append(Point(place, *cell, label))
+    return points
+
+
+def _extent(grid: Grid) -> str:
+    text = "which covers x {0:.8g} to {2:.8g} and y {1:.8g} to {3:.8g}".format(*grid.bounds)
+    if grid.crs and grid.crs.is_projected:
+        degrees = grid.bounds_in(_DEGREES)
+        text += " (longitude {0:.4f} to {2:.4f}, latitude {1:.4f} to {3:.4f})".format(*degrees)
+    return text
+
+
+def _advice(place: Place, grid: Grid) -> str:
+    x, y = place.x, place.y
+    swap = f"put x or longitude first, as {y:.10g},{x:.10g}"
+    if _cell(y, x, place.crs, grid):
+        return f"Its coordinates look swapped: {swap}."
+    if grid.crs and _cell(x, y, _DEGREES, grid):
+        return "It looks like longitude and latitude: add --outlet-crs EPSG:4326."
+    if grid.crs and _cell(y, x, _DEGREES, grid):
+        return f"It looks like latitude and longitude: {swap}, and add --outlet-crs EPSG:4326."
+    if place.crs and _cell(x, y, None, grid):
+        return "It looks to be in the DEM's own CRS: drop --outlet-crs."
+    return "Check the point, and name its CRS with --outlet-crs if that is not the DEM's."
+
+
+def snap_reach_m(s: Settings, geometry: CellGeometry) -> float:
+    return measure(s.snap, "m", geometry.size_m) if s.snap else max(200.0, 5 * geometry.size_m)
+
+
+def default_threshold_m2(geometry: CellGeometry) -> float:
+    return max(1e5, 25 * geometry.size_m**2)
+
+
+def threshold_m2(s: Settings, geometry: CellGeometry) -> float:
+    """The stream threshold, as far as it can be known without a basin."""
+    if s.stream_threshold in (None, "drop"):
+        return default_threshold_m2(geometry)
+    return measure(str(s.stream_threshold), "m2", geometry.size_m**2)
+
+
+def snapped(point: Point, s: Settings, drainage: Drainage, what: str = "The outlet") -> Snapped:
+    reach, threshold = snap_reach_m(s, drainage.geometry), threshold_m2(s, drainage.geometry)
+    with about(point.label):
+        return snap(drainage, point.row, point.column, reach, threshold, point.place.area_m2, what)
+
+
+def choose_outlets(
+    points: list[Point], s: Settings, terrain: Terrain, drainage: Drainage
+) -> list[Outlet]:
+    if not points:
+        # Keeping sinks should shrink the default basin, and not swap it for another.
+        return _largest(s, drainage if s.all_basins else terrain.overflowing or drainage)
+    outlets: list[Outlet] = []
+    first_at: dict[tuple[int, int], Outlet] = {}
+    for basin_id, point in enumerate(points, start=1):
+        with about_basin(basin_id):
+            at = snapped(point, s, drainage)
+            cell = at.row, at.column
+            if terrain.sinks is not None:
+                cell = end_of_sink(terrain.codes, terrain.sinks, *cell)
+            name = point.place.name or f"basin {basin_id}"
+            outlets.append(
+                Outlet(basin_id, name, Snapped(*cell, at.distance_m), point.place.area_m2)
+            )
+            if (first := first_at.setdefault(cell, outlets[-1])) is not outlets[-1]:
+                warn("same_outlet", f"{name} went to the cell of {first.name}. Check both points.")
+    return outlets
+
+
+def _largest(s: Settings, drainage: Drainage) -> list[Outlet]:
+    codes, area = drainage._codes.ravel(), drainage.upstream_area_m2.ravel()
+    ends = np.flatnonzero(codes - np.uint8(EXIT) <= SINK - EXIT)
+    if (leaves := codes[ends] != SINK).any():
+        ends = ends[leaves]
+    ends = ends[np.argsort(-area[ends], kind="stable")]
+    count = 1
+    if s.all_basins:
+        count = int((area[ends] >= measure(s.all_basins, "m2", drainage.geometry.size_m**2)).sum())
+        if not 0 < count <= MAX_OUTLETS:
+            raise GeohydroError(
+                f"--all-basins {s.all_basins} gives {count:,} basins, where 1 to {MAX_OUTLETS:,}"
+                f" can be run. The largest is {area_text(area[ends[0]])}. Choose another size."
+            )
+    cells = (divmod(int(cell), drainage._codes.shape[1]) for cell in ends[:count])
+    return [Outlet(i, f"basin {i}", Snapped(r, c, 0.0)) for i, (r, c) in enumerate(cells, start=1)]

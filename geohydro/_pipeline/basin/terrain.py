@@ -1,0 +1,205 @@
+"""The terrain stage: from the DEM and what the user knows of the ground, to its drainage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from rasterio.fill import fillnodata
+
+from geohydro._io.maps.dem import Dem, DemOptions
+from geohydro._io.maps.raster import aligned_window, open_raster, sample_raster
+from geohydro._io.maps.vector import read_vector, touched_cells
+from geohydro._settings import Settings
+from geohydro._settings.fields import measure
+from geohydro._shared.arrays import Bools, Floats
+from geohydro._shared.errors import GeohydroError, about, warn
+from geohydro._shared.text import area_text
+from geohydro._shared.units import quantity
+from geohydro.terrain import (
+    SINK,
+    CellGeometry,
+    Codes,
+    Drainage,
+    Grid,
+    breach,
+    directions_from_codes,
+    drainage_of,
+    fill_and_direct,
+    find_voids,
+    kept_depressions,
+    open_voids,
+    pysheds_directions,
+    raise_along_flow,
+    steering_surface,
+    stop_flow_in,
+)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    ground_m: Floats  # as read, with voids patched
+    codes: Codes
+    sinks: Bools | None = None
+    overflowing: Drainage | None = None  # as if the sinks spilled
+    burnt: Bools | None = None
+
+
+def dem_options(s: Settings) -> DemOptions:
+    resample_m = quantity(s.resample, "m") if s.resample else None
+    return DemOptions(s.crs, s.z_unit, s.nodata, s.band, s.clip, resample_m)  # type: ignore[arg-type]
+
+
+def breach_limit_m(s: Settings, geometry: CellGeometry) -> float:
+    size = geometry.size_m
+    return measure(s.breach_length, "m", size) if s.breach_length else max(100.0, 10 * size)
+
+
+def build_terrain(s: Settings, dem: Dem) -> tuple[Terrain, Drainage]:
+    grid, geometry = dem.grid, dem.grid.geometry
+    marked = _marked_sinks(s.sinks, grid) if s.sinks else None
+    ground, marked = _without_voids(dem.elevation_m, grid, marked)
+    steered = _steered(s, ground, grid)
+    sinks = None
+    if s.sinks or s.sink_depth or s.sink_area:
+        sinks = _sinks(s, ground, steered, marked, geometry)
+    if s.flow_direction or s.engine == "pysheds":
+        overflowing = _foreign_drainage(s, ground, steered, grid)
+    else:
+        overflowing = _own_drainage(s, ground, steered, sinks, geometry)
+    burnt = steered < ground if s.burn else None
+    if sinks is None:
+        return Terrain(ground, overflowing._codes, burnt=burnt), overflowing
+    stopped = stop_flow_in(overflowing._codes, sinks)
+    drainage = drainage_of(overflowing.elevation_m, stopped, geometry)
+    return Terrain(ground, stopped, sinks, overflowing, burnt), drainage
+
+
+def _own_drainage(
+    s: Settings, ground: Floats, steered: Floats, sinks: Bools | None, geometry: CellGeometry
+) -> Drainage:
+    surface, bed = steered, ground
+    if s.conditioning == "breach":
+        may_cut = np.ones(ground.shape, np.bool_) if sinks is None else ~sinks
+        if steered is not ground:
+            may_cut &= steered <= ground  # not the walls
+        surface = bed = breach(steered, geometry, breach_limit_m(s, geometry), may_cut)
+        if steered is not ground:
+            bed = np.where(steered == ground, surface, ground)
+    filled, codes = fill_and_direct(surface, geometry)
+    return drainage_of(
+        filled if steered is ground else raise_along_flow(bed, codes), codes, geometry
+    )
+
+
+def _foreign_drainage(s: Settings, ground: Floats, steered: Floats, grid: Grid) -> Drainage:
+    with about(s.flow_direction or "pysheds"):
+        codes = (
+            _read_directions(s, ground, grid)
+            if s.flow_direction
+            else pysheds_directions(steered, grid.geometry)
+        )
+        area = drainage_of(ground, codes, grid.geometry).upstream_area_m2
+    if (pits := codes == SINK).any():
+        warn(
+            "unresolved_pits",
+            f"The directions from {s.flow_direction or 'pysheds'} end in {pits.sum():,} cells"
+            f" inside the DEM, which drain {area_text(area[pits].sum())} that no basin below them"
+            " gets. geohydro's own routing leaves none.",
+        )
+    return Drainage(raise_along_flow(ground, codes), area, grid.geometry, codes)
+
+
+def _read_directions(s: Settings, ground: Floats, grid: Grid) -> Codes:
+    with open_raster(str(s.flow_direction)) as raster:
+        if aligned_window(raster, grid) is None:
+            raise GeohydroError(
+                "It is not on the DEM's grid, and directions cannot be resampled. Give the DEM"
+                " that it was made from."
+            )
+    values = np.nan_to_num(sample_raster(str(s.flow_direction), grid)).clip(0, 1e4)
+    return directions_from_codes(values.astype(np.int16), ground, s.flow_codes)
+
+
+def _without_voids(
+    heights: Floats, grid: Grid, marked: Bools | None
+) -> tuple[Floats, Bools | None]:
+    """Patch the holes. One that holds a marked sink becomes a sink as a whole."""
+    voids = find_voids(heights)
+    if voids is None:
+        return heights, marked
+    rows, columns = grid.window_of(np.flatnonzero(voids))
+    window = slice(rows.start - 1, rows.stop + 1), slice(columns.start - 1, columns.stop + 1)
+    patched = heights.copy()
+    known = ~np.isnan(heights[window])
+    guess = fillnodata(heights[window].copy(), known, _search_cells(voids[window]))
+    patched[window] = np.where(voids[window], guess, heights[window])
+    crossed = voids
+    if marked is not None and (marked & voids).any():
+        from scipy import ndimage
+
+        marked = marked | ndimage.binary_propagation(marked & voids, np.ones((3, 3)), voids)
+        crossed = voids & ~marked
+    if crossed.any():
+        area = area_text(float(crossed.sum(axis=1) @ grid.geometry.area_m2))
+        warn(
+            "dem_voids",
+            f"The DEM has holes that cover {area} ({crossed.sum():,} of its cells). They were"
+            " patched so that water crosses them. If one is a real sink, mark it with --sinks.",
+        )
+    return open_voids(patched, voids, grid.geometry), marked
+
+
+def _search_cells(voids: Bools) -> float:
+    from scipy import ndimage
+
+    return 2.0 * ndimage.distance_transform_cdt(voids, "taxicab").max() + 2
+
+
+def _marked_sinks(source: str, grid: Grid) -> Bools:
+    shapes = read_vector(source, grid.crs, ["Point", "Polygon"], near=grid).geometry.to_numpy()
+    _require_some(shapes, source)
+    # A polygon too small to hold a cell's centre still marks one cell.
+    return touched_cells([*shapes, *shapely.point_on_surface(shapes)], grid, all_touched=False)
+
+
+def _require_some(shapes: np.ndarray, source: str) -> None:
+    if not len(shapes):
+        raise GeohydroError(f"{source} has nothing on the DEM. Check its CRS and extent.")
+
+
+def _steered(s: Settings, ground: Floats, grid: Grid) -> Floats:
+    if not (s.burn or s.walls):
+        return ground
+    lines, walls = [], None
+    if s.burn:
+        shapes = read_vector(s.burn, grid.crs, ["Line"], near=grid).geometry.to_numpy()
+        _require_some(shapes, s.burn)
+        # Joined up, so that a hump between two pieces of one stream is cut too.
+        merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes)))
+        for line in shapely.get_parts(shapely.clip_by_rect(merged, *grid.bounds)):
+            lines.append(np.column_stack(grid.to_cells(*shapely.get_coordinates(line).T)[::-1]))
+    if s.walls:
+        shapes = read_vector(s.walls, grid.crs, ["Line", "Polygon"], near=grid).geometry.to_numpy()
+        _require_some(shapes, s.walls)
+        outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+        walls = _sealed(touched_cells(list(outlines), grid, all_touched=True))
+    return steering_surface(ground, lines, quantity(s.burn_depth, "m"), walls)
+
+
+def _sealed(walls: Bools) -> Bools:
+    """Close the gaps where two wall cells meet only at a corner, since D8 would slip through."""
+    walls[1:, :-1] |= walls[:-1, :-1] & walls[1:, 1:] & ~walls[:-1, 1:]
+    walls[1:, 1:] |= walls[:-1, 1:] & walls[1:, :-1] & ~walls[:-1, :-1]
+    return walls
+
+
+def _sinks(
+    s: Settings, ground: Floats, steered: Floats, marked: Bools | None, geometry: CellGeometry
+) -> Bools:
+    # Against the higher surface, so that neither a trench nor a wall counts as a hollow.
+    depth = fill_and_direct(steered, geometry)[0] - np.maximum(ground, steered)
+    if marked is not None:
+        marked = marked & ~np.isnan(ground)
+    min_depth_m = quantity(s.sink_depth, "m") if s.sink_depth else None
+    min_area_m2 = measure(s.sink_area, "m2", geometry.size_m**2) if s.sink_area else None
+    return kept_depressions(depth, geometry, marked, min_depth_m, min_area_m2)

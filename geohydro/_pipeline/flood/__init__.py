@@ -1,0 +1,1 @@
+"""The stages from storms to the floods of one basin."""

@@ -1,0 +1,49 @@
+"""The result's grids, kept as values of cells until someone asks for them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from geohydro._io.results.schema import NO_DIRECTION
+from geohydro._pipeline.flood.floods import Case
+from geohydro._shared.arrays import Ints
+from geohydro.terrain import Codes, Grid, to_esri
+
+_Parts = list[tuple[Ints, np.ndarray | float]]
+
+
+class Rasters:
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self._parts: dict[str, _Parts] = defaultdict(list)
+
+    def add(self, case: Case, cells: Ints, codes: Codes) -> None:
+        """Add a basin that lies in no other. `cells` are its indexes in this grid."""
+        graph = case.timing.basin.graph
+        values = {
+            "elevation": graph.elevation_m,
+            "flow_direction": to_esri(codes.ravel()[graph.cells]),
+            "upstream_area": np.multiply(graph.upstream_area_m2, 1e-6, dtype=np.float32),
+            "travel_time": np.multiply(case.timing.time_s, 1 / 60, dtype=np.float32),
+            "curve_number": case.cover.curve_number,
+            "roughness": case.cover.manning_n if case.settings.land_cover else None,
+        }
+        for name, value in values.items():
+            if value is not None:
+                self._parts[name].append((cells, value))
+
+    def makers(self) -> dict[str, Callable[[], np.ndarray]]:
+        return {name: partial(_make, name, self.grid.shape, p) for name, p in self._parts.items()}
+
+
+def _make(name: str, shape: tuple[int, int], parts: _Parts) -> np.ndarray:
+    grid: np.ndarray
+    if name == "flow_direction":
+        grid = np.full(shape, NO_DIRECTION, np.int16)
+    else:
+        grid = np.full(shape, np.nan, np.float32)
+    for cells, values in parts:
+        grid.ravel()[cells] = values
+    return grid

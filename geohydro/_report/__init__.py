@@ -1,0 +1,1 @@
+"""Figures and reports, made from the contents of a result alone."""

@@ -1,0 +1,196 @@
+"""`result.plot`. The names and arguments of its methods are public."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from geohydro._io.results.contents import Contents
+from geohydro._report.figures import basin_figures, flood_figures, maps
+from geohydro._report.figures.map_frame import MapFrame
+from geohydro._report.measures import checked_units
+from geohydro._report.view import View
+from geohydro._shared.errors import GeohydroError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Basin = int | str | None
+
+
+class Plots:
+    """The figures of the report. Each draws on `ax`, or on a new pyplot figure, and returns it.
+
+    `basin` is a `basin_id` or a name; by default, the first. `units` is `si` or `us`; by default,
+    the run's. Maps are in the result's CRS, so other layers can be drawn over them.
+    """
+
+    def __init__(self, contents: Contents, units: str) -> None:
+        self._contents, self._units = contents, units
+
+    def map(self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None) -> Axes:
+        """Hillshade, divide, streams by order and outlet. Without `basin`, of all basins."""
+        view = self._view(basin, units)
+        if basin is None:
+            view = View(self._contents, view.units)
+        return _map(maps.basin_map, view, ax)
+
+    def horton(
+        self,
+        ax: Axes | None = None,
+        *,
+        law: str | None = None,
+        basin: Basin = None,
+        units: str | None = None,
+    ) -> Axes:
+        """Horton's laws with their fitted lines: all, or the `law` of number, length or area."""
+        if law not in (None, *basin_figures.LAWS):
+            raise GeohydroError(f"law must be number, length or area, not {law!r}.")
+        return _chart(basin_figures.horton, self._view(basin, units), ax, law)
+
+    def drop_test(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """Student's t at each threshold of the constant-drop test."""
+        view = self._view(basin, units, "drop_test", "--stream-threshold drop")
+        return _chart(basin_figures.drop_test, view, ax)
+
+    def hypsometry(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The hypsometric curve."""
+        return _chart(basin_figures.hypsometry, self._view(basin, units), ax)
+
+    def profile(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The long profile of the longest flow path."""
+        return _chart(basin_figures.profile, self._view(basin, units), ax)
+
+    def depressions(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """A map of what conditioning filled or breached, and of kept sinks."""
+        view = self._view(basin, units, "depressions", "a DEM that has some")
+        return _map(maps.depression_map, view, ax)
+
+    def isochrones(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """A map of travel time, with the longest and the slowest path."""
+        return _map(maps.isochrone_map, self._view(basin, units), ax)
+
+    def time_area(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The time–area diagram."""
+        return _chart(basin_figures.time_area, self._view(basin, units), ax)
+
+    def tc_checks(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The time of concentration beside published formulas."""
+        return _chart(basin_figures.tc_checks, self._view(basin, units), ax)
+
+    def unit_hydrograph(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The unit hydrograph."""
+        return _chart(basin_figures.unit_hydrograph, self._view(basin, units), ax)
+
+    def curve_number(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """A map of the base scenario's curve numbers."""
+        if "curve_number" not in self._contents.rasters:
+            raise GeohydroError(
+                "The result has no grid of curve numbers. It needs --land-cover and --soils, or"
+                " --curve-number, and not --rasters none."
+            )
+        return _map(maps.curve_number_map, self._view(basin, units), ax)
+
+    def subbasins(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """A map of sub-basins and reservoirs."""
+        view = self._view(basin, units, "subbasins", "--subbasins")
+        return _map(maps.subbasin_map, view, ax)
+
+    def thiessen(
+        self,
+        ax: Axes | None = None,
+        *,
+        storm: str | None = None,
+        basin: Basin = None,
+        units: str | None = None,
+    ) -> Axes:
+        """A map of the gauges' polygons, numbered as the rows of `result.thiessen`."""
+        view = self._view(basin, units, "thiessen", "--rain with --rain-gauges")
+        return _map(maps.thiessen_map, view, ax, _storm(view, "thiessen", storm))
+
+    def hydrograph(
+        self,
+        ax: Axes | None = None,
+        *,
+        storm: str | None = None,
+        basin: Basin = None,
+        units: str | None = None,
+    ) -> Axes:
+        """A storm's floods, by default the first's, under its rain and excess."""
+        view = self._view(basin, units, "floods", "--storm or --rain")
+        return _chart(flood_figures.hydrograph, view, ax, _storm(view, "floods", storm))
+
+    def critical_duration(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The peak at each duration that was tried."""
+        view = self._view(basin, units, "critical_duration", "a storm like huff2:100yr/critical")
+        return _chart(flood_figures.critical_duration, view, ax)
+
+    def frequency(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """The gauge's flood-frequency curve, and the design floods by return period."""
+        view = self._view(basin, units)
+        if view["gauge_frequency"].empty and view["floods"].return_period_yr.isna().all():
+            raise GeohydroError(
+                "The basin has no return periods. It needs --peaks, or storms from --idf."
+            )
+        return _chart(flood_figures.frequency, view, ax)
+
+    def water_balance(
+        self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
+    ) -> Axes:
+        """Each flood's rain as outflow, water kept in ponds, and losses."""
+        view = self._view(basin, units, "floods", "--storm or --rain")
+        return _chart(flood_figures.water_balance, view, ax)
+
+    def _view(self, basin: Basin, units: str | None, table: str = "basins", fix: str = "") -> View:
+        whole = View(self._contents, checked_units(units or self._units))
+        view = whole.find(whole.basin["basin_id"] if basin is None else basin)
+        if view[table].empty:
+            raise GeohydroError(f"Basin {view.basin_id} has no rows in {table}. It needs {fix}.")
+        return view
+
+
+def _storm(view: View, table: str, storm: str | None) -> str:
+    storms = list(view[table].storm.unique())
+    if storm is not None and storm not in storms:
+        raise GeohydroError(f"There is no storm {storm!r}. Choose from {', '.join(storms)}.")
+    return str(storm or storms[0])
+
+
+def _map(draw: Callable[..., None], view: View, ax: Axes | None, *arguments: Any) -> Axes:
+    return _chart(draw, view, ax, *arguments, size=MapFrame(view).figure_size(7))
+
+
+def _chart(
+    draw: Callable[..., None], view: View, ax: Axes | None, *arguments: Any, size: Any = (7, 4)
+) -> Axes:
+    if ax is None:
+        # Only pyplot's figures appear in a notebook, or at `plt.show()`.
+        import matplotlib.pyplot as plt
+
+        ax = plt.figure(figsize=size, layout="constrained").add_subplot()
+    draw(view, ax, *arguments)
+    return ax

@@ -1,0 +1,109 @@
+"""A result at a glance, without matplotlib: key numbers, peaks, warnings and a small sketch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geohydro._report.pages.blocks import Facts, Table, facts, flood_table, table
+from geohydro._report.pages.html import render
+from geohydro._report.view import View
+
+_KEY_NUMBERS = (
+    "area_km2",
+    ("stream_order", "Stream order"),
+    ("longest_flow_path_km", "Longest path"),
+    "relief_m",
+    "tc_min",
+    ("curve_number", "Curve number"),
+)
+_PEAKS = ("rain_mm", "runoff_mm", "peak_m3s", ("peak_time_min", "At"))
+_BASINS = ("basin_id", "name", "area_km2", "stream_order", "longest_flow_path_km", "tc_min")
+_MOST_ALIKE, _MOST_NOTEBOOK_ROWS = 3, 20
+_SKETCH_SIZE, _SKETCH_LINKS = 200, 150
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """SVG paths, which cost too little to matter even for thousands of basins."""
+
+    outline: str
+    streams: str
+    outlet: tuple[float, float]
+
+
+def key_numbers(view: View) -> Facts:
+    return facts("", view.basin, _KEY_NUMBERS, view.units)
+
+
+def peaks(view: View) -> Table | None:
+    floods = view["floods"]
+    return flood_table("Peak discharges", floods, _PEAKS, view.units) if len(floods) else None
+
+
+def basin_list(view: View, basins: pd.DataFrame, *, linked: bool, most: int | None = None) -> Table:
+    highest = view["floods"].groupby("basin_id").peak_m3s.max()
+    basins = basins.assign(peak_m3s=basins.basin_id.map(highest).astype(float))
+    columns = (*_BASINS, "curve_number", ("peak_m3s", "Highest peak"))
+    links = {"name": [f"#basin-{number}" for number in basins.basin_id]} if linked else None
+    return table("Basins", basins, columns, view.units, links=links, most=most)
+
+
+def warnings_of(view: View, *, of_run: bool = True) -> list[tuple[str, str]]:
+    """Codes and messages: the whole run's if `of_run`, and the basin's."""
+    everything = view.contents.tables["warnings"]
+    shown = [everything[everything.basin_id.isna()]] if of_run else []
+    shown += [view["warnings"]] if view.basin_id is not None else []
+    return [
+        (row.code, view.without_folders(row.message)) for part in shown for row in part.itertuples()
+    ]
+
+
+def warnings_of_many(view: View, basin_ids: list[int]) -> list[tuple[str, str]]:
+    """The run's warnings, then the basins', with one example of a kind that many of them have."""
+    found, rows = warnings_of(view), view["warnings"]
+    for code, alike in rows[rows.basin_id.isin(basin_ids)].groupby("code", sort=False):
+        messages = [
+            f"Basin {row.basin_id}: {view.without_folders(row.message)}"
+            for row in alike.itertuples()
+        ]
+        if len(alike) > _MOST_ALIKE:
+            messages = [f"{messages[0]} The basins have {len(alike) - 1:,} more of this kind."]
+        found += [(str(code), message) for message in messages]
+    return found
+
+
+def sketch(view: View) -> Sketch:
+    basins, streams = view["basins"], view["streams"]
+    west, south, east, north = basins.total_bounds
+    centre = np.array([west + east, south + north]) / 2
+    scale = np.array([1.0, -1.0])
+    if basins.crs and basins.crs.is_geographic:
+        scale[0] = np.cos(np.radians(centre[1]))
+    scale *= 0.92 * _SKETCH_SIZE / np.abs(scale * [east - west, north - south]).max()
+
+    def placed(shapes: np.ndarray) -> np.ndarray:
+        moved = shapely.transform(shapes, lambda xy: (xy - centre) * scale + _SKETCH_SIZE / 2)
+        return shapely.simplify(moved, 0.5, preserve_topology=False)
+
+    def path(lines: np.ndarray) -> str:
+        runs = (shapely.get_coordinates(line) for line in placed(shapely.get_parts(lines)))
+        return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in run) for run in runs)
+
+    largest = streams.nlargest(_SKETCH_LINKS, "upstream_area_km2")
+    x, y = shapely.get_coordinates(placed(view["outlets"].geometry.to_numpy()))[0].round(1)
+    outline = path(shapely.boundary(basins.geometry.to_numpy()))
+    return Sketch(outline, path(largest.geometry.to_numpy()), (x, y))
+
+
+def notebook_summary(view: View) -> str:
+    """A fragment of HTML that leaves its looks to the notebook."""
+    basins = view["basins"]
+    if len(basins) > 1:
+        listed = basin_list(view, basins, linked=False, most=_MOST_NOTEBOOK_ROWS)
+        warnings = warnings_of_many(view, list(basins.basin_id))
+        return render("notebook.html", one=None, table=listed, warnings=warnings)
+    view = view.of(basins.basin_id.iloc[0])
+    one = {"name": view.basin["name"], "numbers": key_numbers(view), "sketch": sketch(view)}
+    return render("notebook.html", one=one, table=peaks(view), warnings=warnings_of(view))

@@ -1,0 +1,120 @@
+"""One model of a run's settings, behind keywords, flags, project files and QGIS."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from geohydro._settings.cover import CoverSettings, TimingSettings
+from geohydro._settings.fields import About, Group, flag, is_file
+from geohydro._settings.flood import HydrographSettings, LossSettings, RainSettings
+from geohydro._settings.output import OutputSettings, TableSettings
+from geohydro._settings.rules import check_together
+from geohydro._settings.specs import parse_reservoir
+from geohydro._settings.terrain import BasinSettings, DemSettings, RoutingSettings
+from geohydro._shared.errors import GeohydroError, about, suggestion
+
+
+class Settings(
+    OutputSettings,
+    TableSettings,
+    HydrographSettings,
+    LossSettings,
+    RainSettings,
+    TimingSettings,
+    CoverSettings,
+    BasinSettings,
+    RoutingSettings,
+    DemSettings,
+):
+    """Everything that shapes a run, checked and frozen. `geohydro run --help` lists the names.
+
+    A quantity is text with its unit, like `"150mm"`. Paths are made absolute. None means the
+    default. Bad values raise `GeohydroError`.
+    """
+
+    def __init__(self, dem: str | os.PathLike[str] | None = None, **values: Any) -> None:
+        given = {key: value for key, value in {"dem": dem, **values}.items() if value is not None}
+        if given.get("unit_hydrograph"):
+            given.setdefault("transform", "user")
+        try:
+            super().__init__(**given)
+        except ValidationError as error:
+            raise GeohydroError(_message(error.errors()[0])) from None
+        check_together(self, ABOUT)
+        # Store each scenario's values as they were checked, with their paths absolute.
+        cases = scenarios(self)
+        tables = [
+            {key: table["name"] if key == "name" else getattr(case, key) for key in table}
+            for table, case in zip(self.scenario, list(cases.values())[1:], strict=True)
+        ]
+        self.__dict__["scenario"] = tuple(tables)
+
+
+GROUPS = [group for group in Settings.__bases__[::-1] if issubclass(group, Group)]
+ABOUT: dict[str, About] = {
+    name: next(item for item in field.metadata if isinstance(item, About))
+    for name, field in Settings.model_fields.items()
+}
+
+
+def given(settings: Settings) -> dict[str, Any]:
+    """The values that the user gave."""
+    return {name: value for name, value in settings if name in settings.model_fields_set}
+
+
+def changed(settings: Settings, **changes: Any) -> Settings:
+    return Settings(**(given(settings) | changes))
+
+
+def scenarios(settings: Settings) -> dict[str, Settings]:
+    """The settings of `base` and of each scenario, by name."""
+    cases = {"base": settings}
+    for table in settings.scenario:
+        changes = dict(table)
+        name = changes.pop("name")
+        if name in cases:
+            raise GeohydroError(f"--scenario: the name '{name}' is taken. Choose another.")
+        # A change must not be overruled by a setting of the base that stands in its place.
+        if "land_cover" in changes or "soils" in changes:
+            changes.setdefault("curve_number", None)
+        if ("land_cover" in changes or changes.get("curve_number")) and "impervious" not in changes:
+            changes |= {"impervious": None, "unconnected": None}
+        if "amc" in changes:
+            changes |= {"five_day_rain": None, "season": None}
+        with about(f"--scenario {name}"):
+            cases[name] = changed(settings, scenario=None, **changes)
+    return cases
+
+
+def input_files(settings: Settings) -> dict[str, str]:
+    """Each file that the run reads, by setting: `dem`, `rain.2`, `scenario.2050.land_cover`."""
+    files = dict(_files(dict(settings)))
+    for number, text in enumerate(settings.reservoir, start=1):
+        files[f"reservoir.{number}"] = parse_reservoir(text)[2]
+    for table in settings.scenario:
+        files |= {f"scenario.{table['name']}.{key}": path for key, path in _files(table)}
+    return files
+
+
+def _files(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in values.items():
+        if name in ABOUT and ABOUT[name].file:
+            for number, item in enumerate(value if ABOUT[name].repeats else [value], start=1):
+                if is_file(item):
+                    yield name if number == 1 else f"{name}.{number}", item
+
+
+def _message(error: Mapping[str, Any]) -> str:
+    name = str(error["loc"][0])
+    if error["type"] == "extra_forbidden":
+        advice = suggestion(name.replace("-", "_"), Settings.model_fields)
+        return f"There is no setting '{name}'.{advice or ' `geohydro run --help` lists them.'}"
+    if error["type"] == "missing":
+        return 'No DEM is named. In a project file, add a line like dem = "dem.tif".'
+    label = "dem" if name == "dem" else flag(name)
+    if error["type"] == "value_error":
+        return f"{label}: {error['ctx']['error']}"
+    expected = error["msg"].removeprefix("Input should be ").partition(", unable")[0]
+    return f"{label}: {error['input']!r} will not do. It must be {expected}."

@@ -1,0 +1,152 @@
+"""Settings for land cover, soils and the velocity field."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from geohydro._settings.fields import (
+    POSITIVE,
+    SHARE,
+    Depth,
+    File,
+    Group,
+    Letter,
+    Time,
+    Word,
+    absolute,
+    amount,
+    is_number,
+    setting,
+)
+from geohydro._shared.errors import GeohydroError, suggestion
+
+LEGEND_NAMES = ("nlcd", "worldcover", "corine", "corine-grid", "esri", "dynamic-world")
+
+
+def _legend(value: Any) -> str:
+    name = str(value).strip().lower().replace("_", "-")
+    if name in LEGEND_NAMES:
+        return name
+    if re.search(r"[./\\]", name):
+        return absolute(value)
+    raise GeohydroError(
+        f"'{value}' is no built-in legend.{suggestion(name, LEGEND_NAMES)} Choose from"
+        f" {', '.join(LEGEND_NAMES)}, or give a CSV file."
+    )
+
+
+def _soils(value: Any) -> str:
+    group = str(value).strip().upper()
+    return group if re.fullmatch(r"[A-D](/D)?", group) else absolute(value)
+
+
+def _curve_number(value: Any) -> float | str:
+    if not is_number(value):
+        return absolute(value)
+    if not 0 < float(value) <= 100:
+        raise GeohydroError(f"{float(value):g} is impossible. Give a number above 0, up to 100.")
+    return float(value)
+
+
+class CoverSettings(Group):
+    """Land cover and soils"""
+
+    land_cover: File | None = setting(None, "A raster or polygons of classes.", "FILE", file="map")
+    cover_field: str | None = setting(
+        None, "The polygons' field of class codes.", "NAME", only=("land_cover",)
+    )
+    legend: Annotated[str, BeforeValidator(_legend)] | None = setting(
+        None,
+        f"{', '.join(LEGEND_NAMES)}, or your own table. Default: the one that fits the codes.",
+        "NAME|FILE",
+        file="table",
+        only=("land_cover",),
+        source="Curve numbers from NRCS TR-55 (1986), table 2-2",
+    )
+    condition: Annotated[Literal["poor", "fair", "good"], Word] = setting(
+        "fair",
+        "The hydrologic condition of vegetation, in a built-in legend.",
+        only=("land_cover",),
+        source="NRCS TR-55 (1986), table 2-2",
+    )
+    soils: Annotated[str, BeforeValidator(_soils)] | None = setting(
+        None, "A raster or polygons of soils, or one group, A to D.", "FILE|GROUP", file="map"
+    )
+    soil_field: str | None = setting(
+        None,
+        "The polygons' field of groups or textures, or two fields of shares: sand,clay.",
+        "NAME",
+        only=("soils",),
+    )
+    soil_fallback: Annotated[Literal["A", "B", "C", "D"], Letter] | None = setting(
+        None, "The group wherever the soil map has none.", only=("soils",)
+    )
+    drained: bool = setting(False, "Take a dual group like B/D as B, not D.", only=("soils",))
+    impervious: File | None = setting(
+        None,
+        "A raster of the impervious percentage, to replace the legend's own.",
+        "FILE",
+        file="raster",
+        only=("land_cover",),
+    )
+    unconnected: float = setting(
+        0.0,
+        "The share of that pavement which drains over pervious ground.",
+        bounds=SHARE,
+        only=("impervious",),
+        source="NRCS TR-55 (1986), figure 2-4",
+    )
+    curve_number: Annotated[float | str, BeforeValidator(_curve_number)] | None = setting(
+        None,
+        "A number or a raster, in place of land cover and soils.",
+        "NUMBER|FILE",
+        file="raster",
+    )
+    amc: Annotated[Literal["I", "II", "III"], Letter] = setting(
+        "II",
+        "Antecedent moisture: dry, average or wet.",
+        source="Chow, Maidment and Mays (1988), section 5.5",
+    )
+    five_day_rain: Depth | None = setting(
+        None, "The rain of the five days before, which sets --amc. Needs --season.", "DEPTH"
+    )
+    season: Annotated[Literal["growing", "dormant"], Word] | None = setting(
+        None, "The season of that rain.", only=("five_day_rain",)
+    )
+    retention_factor: float = setting(
+        1.0, "Multiplies the retention S of every curve number.", bounds={"gt": 0, "le": 1000}
+    )
+
+
+class TimingSettings(Group):
+    """Travel time"""
+
+    excess_intensity: Annotated[str, amount("mm/h", "storm")] = setting(
+        "25mm/h", "The runoff rate that sets velocities, or `storm` for each storm's own.", "RATE"
+    )
+    sheet_length: Annotated[str, amount("m", zero=True)] = setting(
+        "30m",
+        "How far below a divide flow is a sheet.",
+        "LENGTH",
+        source="NRCS NEH 630, chapter 15",
+    )
+    channel_n: float = setting(0.04, "Manning's n of channels.", bounds={"gt": 0, "le": 1})
+    width_coefficient: float = setting(
+        2.7, "a in the channel width a × A^b, in m for A in km2.", bounds={"gt": 0, "le": 1000}
+    )
+    width_exponent: float = setting(0.352, "b in that width.", bounds=SHARE)
+    min_slope: float = setting(0.001, "The least slope, in m/m.", bounds={"ge": 1e-6, "le": 1})
+    velocity: Annotated[str, amount("m/s")] | None = setting(
+        None, "One velocity everywhere, in place of the hydraulics.", "SPEED"
+    )
+    tc: Time | None = setting(None, "Scale travel times to this time of concentration.", "TIME")
+    time_scale: float = setting(
+        1.0, "Multiplies every travel time.", bounds=POSITIVE | {"le": 1000}
+    )
+    step: Time | None = setting(
+        None, "The step of time-area diagram and hydrograph. Default: round, near Tc/20.", "TIME"
+    )
+    isochrone_interval: Time | None = setting(
+        None, "The time between isochrones. Default: round, for about ten.", "TIME"
+    )

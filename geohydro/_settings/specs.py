@@ -1,0 +1,97 @@
+"""Settings that are small phrases: storms, reservoirs and scenarios."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from geohydro._settings.fields import absolute, numbers
+from geohydro._shared.errors import GeohydroError, about, suggestion
+from geohydro._shared.units import quantity
+
+DAY_STORMS = ("type1", "type1a", "type2", "type3", "noaa-a", "noaa-b", "noaa-c", "noaa-d")
+DISTRIBUTIONS = (*DAY_STORMS, "huff1", "huff2", "huff3", "huff4", "uniform", "alternating")
+SCENARIO_KEYS = (
+    *("land_cover", "cover_field", "legend", "condition", "impervious"),
+    *("soils", "soil_field", "drained", "curve_number", "amc"),
+)
+_ROMAN = {"typei": "type1", "typeia": "type1a", "typeii": "type2", "typeiii": "type3"}
+_LONGEST_STORM_S = 366 * 86400
+
+
+@dataclass(frozen=True)
+class StormSpec:
+    """Either a depth or a return period. A `duration_s` of None asks for the critical one."""
+
+    name: str
+    distribution: str
+    depth_mm: float | None
+    return_period_yr: float | None
+    duration_s: float | None
+
+
+def parse_storms(text: str) -> list[StormSpec]:
+    """`type2:150mm`, `uniform:50mm/2h`, `alternating:10,100yr/6h` or `huff2:100yr/critical`."""
+    kind, _, rest = "".join(text.lower().split()).partition(":")
+    size, _, length = rest.partition("/")
+    kind = kind.replace("_", "-")
+    kind = _ROMAN.get(kind.replace("-", ""), kind)
+    if kind not in DISTRIBUTIONS or not size:
+        hint = "" if kind in DISTRIBUTIONS else suggestion(kind, DISTRIBUTIONS)
+        raise GeohydroError(
+            f"'{text}' is not a storm.{hint} Write it like type2:150mm or uniform:50mm/2h, with"
+            f" one of {', '.join(DISTRIBUTIONS)}."
+        )
+    if not length and kind not in DAY_STORMS:
+        raise GeohydroError(f"'{text}' needs a duration, like {kind}:{size}/6h.")
+    duration_s = None if length == "critical" else quantity(length or "24h", "s")
+    longest_s = 86400 if kind in DAY_STORMS else _LONGEST_STORM_S
+    if duration_s is not None and not 0 < duration_s <= longest_s:
+        raise GeohydroError(f"'{text}' must last more than 0 and at most {longest_s // 3600} h.")
+    ending = f"/{length}" if length else ""
+    if re.fullmatch(r"(\d+(\.\d+)?(yr|y|years?)?,)*\d+(\.\d+)?(yr|y|years?)", size):
+        periods = [float(number) for number in re.findall(r"[\d.]+", size)]
+        return [StormSpec(f"{kind}:{t:g}yr{ending}", kind, None, t, duration_s) for t in periods]
+    depth_mm = quantity(size, "mm")
+    if kind == "alternating" or duration_s is None:
+        raise GeohydroError(f"'{text}' takes its depths from --idf. Write {kind}:100yr{ending}.")
+    if not 0 < depth_mm <= 10_000:
+        raise GeohydroError(f"'{text}' must have a depth above 0 and at most 10 m.")
+    return [StormSpec(f"{kind}:{size}{ending}", kind, depth_mm, None, duration_s)]
+
+
+def storm_text(value: object) -> str:
+    parse_storms(str(value))
+    return str(value).strip()
+
+
+def parse_reservoir(text: str) -> tuple[float, float, str]:
+    place, _, table = text.partition(":")
+    if not table:
+        raise GeohydroError(f"'{text}' is not X,Y:FILE, a point and its storage–outflow table.")
+    x, y = numbers(place, "X,Y")
+    return x, y, absolute(table.strip())
+
+
+def reservoir_text(value: object) -> str:
+    return "{!r},{!r}:{}".format(*parse_reservoir(str(value)))
+
+
+def scenario_table(value: Any) -> dict[str, Any]:
+    """A table with a `name`, or `name:key=value,key=value`. Values are checked with the rest."""
+    if isinstance(value, str):
+        name, _, changes = value.partition(":")
+        pairs = [pair.partition("=") for pair in re.split(r",(?=\s*[\w-]+=)", changes)]
+        value = {"name": name, **{key.strip(): text.strip() for key, _, text in pairs if key}}
+    if not isinstance(value, dict) or not str(value.get("name", "")).strip() or len(value) < 2:
+        raise GeohydroError(
+            f"{value!r} needs a name and a change, like wet:amc=III or 2050:land_cover=plan.tif."
+        )
+    table = {str(key).replace("-", "_"): item for key, item in value.items()}
+    table["name"] = str(table["name"]).strip()
+    with about(table["name"]):
+        if unknown := [key for key in table if key not in ("name", *SCENARIO_KEYS)]:
+            raise GeohydroError(
+                f"a scenario cannot set '{unknown[0]}'.{suggestion(unknown[0], SCENARIO_KEYS)}"
+                f" It can set {', '.join(SCENARIO_KEYS)}."
+            )
+    return table

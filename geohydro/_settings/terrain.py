@@ -1,0 +1,122 @@
+"""Settings for reading the DEM, routing it, and choosing basins."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from geohydro._settings.fields import (
+    Area,
+    Crs,
+    File,
+    Group,
+    Length,
+    Word,
+    absolute,
+    amount,
+    numbers,
+    setting,
+    several,
+)
+from geohydro._shared.units import canonical_unit
+
+
+def _clip(value: Any) -> tuple[float, ...] | str:
+    if isinstance(value, list | tuple) or re.fullmatch(r"[-+\d.,eE\s]+", str(value)):
+        return numbers(value, "west,south,east,north")
+    return absolute(value)
+
+
+class DemSettings(Group):
+    """The DEM"""
+
+    dem: File = setting(..., "The elevation raster.", "FILE", file="raster")
+    crs: Crs | None = setting(
+        None, "The DEM's CRS, where the file lacks it or has it wrong; `local` for metres.", "CRS"
+    )
+    z_unit: (
+        Annotated[
+            Literal["m", "ft", "us-ft", "dm", "cm", "mm"],
+            BeforeValidator(lambda value: canonical_unit(str(value))),
+        ]
+        | None
+    ) = setting(None, "The unit of the heights. Default: from the file.")
+    nodata: float | None = setting(None, "A value that marks missing data.")
+    band: int | None = setting(None, "The band that holds the heights.", bounds={"ge": 1})
+    clip: Annotated[tuple[float, ...] | str, BeforeValidator(_clip)] | None = setting(
+        None,
+        "Read only this part: west,south,east,north in the DEM's CRS, or a file of polygons.",
+        "BOUNDS|FILE",
+        file="vector",
+    )
+    resample: Length | None = setting(None, "Work on cells of this size, like 30m.", "LENGTH")
+
+
+class RoutingSettings(Group):
+    """Flow directions"""
+
+    conditioning: Annotated[Literal["fill", "breach"], Word] = setting(
+        "fill",
+        "Fill depressions, or cut channels out of them and fill what remains.",
+        source="Cordonnier, Bovy and Braun (2019); breaching after Lindsay and Dhun (2015)",
+    )
+    breach_length: Annotated[str, amount("m", cells=True)] | None = setting(
+        None,
+        "The longest channel to cut. Default: 100 m or 10 cells, the larger.",
+        "LENGTH",
+        only=("conditioning", "breach"),
+    )
+    burn: File | None = setting(
+        None, "Lines of mapped streams or culverts that flow must follow.", "FILE", file="vector"
+    )
+    burn_depth: Length = setting(
+        "10m", "How far below the ground those lines draw water in.", "LENGTH", only=("burn",)
+    )
+    walls: File | None = setting(
+        None, "Lines or polygon outlines that flow must not cross.", "FILE", file="vector"
+    )
+    sinks: File | None = setting(
+        None, "Points or polygons where water leaves the surface.", "FILE", file="vector"
+    )
+    sink_depth: Length | None = setting(None, "Keep depressions this deep as sinks.", "LENGTH")
+    sink_area: Area | None = setting(
+        None, "Keep depressions this large as sinks. With --sink-depth, both must hold.", "AREA"
+    )
+    engine: Annotated[Literal["geohydro", "pysheds"], Word] = setting(
+        "geohydro", "What fills the DEM and finds D8 directions."
+    )
+    flow_direction: File | None = setting(
+        None, "Ready D8 directions on the DEM's grid.", "FILE", file="raster"
+    )
+    flow_codes: Annotated[Literal["esri", "taudem"], Word] | None = setting(
+        None, "Their coding. Default: from the values.", only=("flow_direction",)
+    )
+
+
+class BasinSettings(Group):
+    """Basins and streams"""
+
+    outlet: Annotated[tuple[tuple[float, float], ...], several(lambda v: numbers(v, "X,Y"))] = (
+        setting((), "A pour point. Default: the largest basin.", "X,Y", repeats=True)
+    )
+    outlet_crs: Crs | None = setting(
+        None, "The CRS of typed or tabled points; X is longitude. Default: the DEM's.", "CRS"
+    )
+    outlets: File | None = setting(
+        None, "Pour points in a vector file or table, with name and area_km2.", "FILE", file="any"
+    )
+    all_basins: Area | None = setting(None, "Take every basin above this size, like 5km2.", "AREA")
+    snap: Annotated[str, amount("m", cells=True, zero=True)] | None = setting(
+        None,
+        "How far a point may move to a stream; 0m keeps it. Default: 200 m or 5 cells, the larger.",
+        "LENGTH",
+    )
+    stream_threshold: Annotated[str, amount("km2", "drop", cells=True)] | None = setting(
+        None,
+        "The area at which a channel begins, or `drop` for the constant-drop test."
+        " Default: 0.1 km2 or 25 cells, the larger, but at most 5% of the basin.",
+        "AREA|drop",
+    )
+    subbasins: Annotated[str, amount("km2", "outlets", "confluences", cells=True)] | None = setting(
+        None, "Divide each basin at `outlets`, at `confluences`, or to about an area.", "HOW|AREA"
+    )

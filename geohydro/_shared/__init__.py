@@ -1,0 +1,1 @@
+"""What every layer may use: errors, checks, units, compiled kernels and safe writing."""

@@ -1,0 +1,1 @@
+"""Finding, installing and starting the engine, which runs in a Python of its own."""

@@ -1,0 +1,1 @@
+"""One run from QGIS: its layers as input files, and its result as layers."""

@@ -1,3 +1,0 @@
-"""Figures and reports. Internal: nothing here is public."""
-
-__all__: list[str] = []

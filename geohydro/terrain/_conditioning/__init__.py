@@ -1,0 +1,1 @@
+"""Changes to a DEM that let water leave it: filling, breaching, burning and sinks."""

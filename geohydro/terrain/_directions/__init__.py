@@ -1,0 +1,1 @@
+"""D8 flow directions, and the area that drains along them."""

@@ -1,0 +1,97 @@
+"""Where a north-up grid of cells lies on the map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyproj
+from affine import Affine
+
+from geohydro._shared.arrays import Floats, Ints
+from geohydro.terrain import CellGeometry
+
+Window = tuple[slice, slice]
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`crs` is None for plain coordinates in metres that have no place on the Earth."""
+
+    transform: Affine
+    crs: pyproj.CRS | None
+    shape: tuple[int, int]
+
+    @cached_property
+    def geometry(self) -> CellGeometry:
+        return CellGeometry.from_transform(self.transform, self.crs, self.shape)
+
+    @property
+    def bounds(self) -> Bounds:
+        xs, ys = self.to_map(np.array([0, self.shape[0]]), np.array([0, self.shape[1]]))
+        return float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max())
+
+    def to_map(self, row: Floats | Ints, column: Floats | Ints) -> tuple[Floats, Floats]:
+        """x and y of points counted in cells from the grid's corner; a centre is at + 0.5."""
+        t = self.transform
+        return t.c + t.a * column, t.f + t.e * row
+
+    def to_cells(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        t = self.transform
+        return (y - t.f) / t.e, (x - t.c) / t.a
+
+    def centres(self, cells: Ints) -> Floats:
+        """The (x, y) of the centres of cells, given by their index in the flattened grid."""
+        row, column = np.divmod(cells, self.shape[1])
+        return np.column_stack(self.to_map(row + 0.5, column + 0.5))
+
+    def part(self, window: Window) -> Grid:
+        rows, columns = window
+        t = self.transform
+        corner = Affine(t.a, 0, t.c + t.a * columns.start, 0, t.e, t.f + t.e * rows.start)
+        return Grid(corner, self.crs, (rows.stop - rows.start, columns.stop - columns.start))
+
+    def finer(self, factor: int) -> Grid:
+        t = self.transform
+        shape = (self.shape[0] * factor, self.shape[1] * factor)
+        return Grid(Affine(t.a / factor, 0, t.c, 0, t.e / factor, t.f), self.crs, shape)
+
+    def window_of(self, cells: Ints) -> Window:
+        """The smallest window that holds the cells."""
+        width = self.shape[1]
+        columns = cells % width
+        return (
+            slice(int(cells.min()) // width, int(cells.max()) // width + 1),
+            slice(int(columns.min()), int(columns.max()) + 1),
+        )
+
+    def within(self, window: Window, cells: Ints) -> Ints:
+        """The cells' indexes in the flattened window."""
+        rows, columns = window
+        width = columns.stop - columns.start
+        shift = rows.start * width + columns.start
+        return cells - cells // self.shape[1] * (self.shape[1] - width) - shift
+
+    def bounds_in(self, crs: pyproj.CRS | None) -> Bounds:
+        if crs is None or self.crs is None or crs == self.crs:
+            return self.bounds
+        to_crs = pyproj.Transformer.from_crs(self.crs, crs, always_xy=True)
+        return to_crs.transform_bounds(*self.bounds)
+
+
+def usable_crs(crs: object) -> pyproj.CRS | None:
+    """The horizontal part of a file's CRS, or None if it does not place the file on the Earth."""
+    if not crs:
+        return None
+    try:
+        parsed = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        return None
+    parsed = parsed.sub_crs_list[0] if parsed.is_compound else parsed
+    if "undefined" in parsed.name.lower():  # how a GeoPackage says that it has none
+        return None
+    if not (parsed.is_geographic or parsed.is_projected):
+        return None
+    return parsed.to_2d() if len(parsed.axis_info) > 2 else parsed
