@@ -9,7 +9,6 @@ import pandas as pd
 
 from geohydro._pipeline.calibration import fit_settings, parameters_of, with_starting_values
 from geohydro._pipeline.run import analyse, check_ready
-from geohydro._pipeline.study import Progress
 from geohydro._report.pages.html import check_report_path
 from geohydro._result import Result
 from geohydro._settings import Settings
@@ -23,6 +22,7 @@ from geohydro._shared.errors import (
     collect_warnings,
     warn,
 )
+from geohydro._shared.progress import WRITING, Progress, unwatched
 
 _MOST_ALIKE = 3
 
@@ -47,7 +47,7 @@ def run(
     """
     checked = settings_from(dem, settings)
     _check_ready(checked)
-    return _finish(checked, progress or _unwatched)
+    return _finish(checked, progress or unwatched)
 
 
 def calibrate(
@@ -72,7 +72,7 @@ def calibrate(
     project = fitted_project(Path(start.output)) if start.output else None
     if project:
         check_output(project, overwrite=start.overwrite, inputs=[Path(str(dem))])
-    watch = progress or _unwatched
+    watch = progress or unwatched
     with collect_warnings() as doubts:
         fitted = fit_settings(start, names, seed, lambda stage, share: watch(stage, share / 2))
     result = _finish(fitted, lambda stage, share: watch(stage, (1 + share) / 2), doubts)
@@ -87,25 +87,23 @@ def fitted_project(output: Path) -> Path:
     return output.with_suffix(".fitted.toml")
 
 
-def _check_ready(s: Settings) -> None:
-    check_ready(s)
-    if s.report:
-        check_report_path(Path(s.report), overwrite=s.overwrite)
+def _check_ready(settings: Settings) -> None:
+    check_ready(settings)
+    if settings.report:
+        check_report_path(Path(settings.report), overwrite=settings.overwrite)
 
 
-def _unwatched(stage: str, share: float) -> None:
-    pass
-
-
-def _finish(s: Settings, progress: Progress, doubts: Sequence[GeohydroWarning] = ()) -> Result:
-    result = Result(analyse(s, progress, doubts), units=s.units)
-    if s.output:
-        progress("Writing the GeoPackage", 0.85)
-        with using_threads(s.threads):
-            result.write(s.output, overwrite=s.overwrite)
-    if s.report:
+def _finish(
+    settings: Settings, progress: Progress, doubts: Sequence[GeohydroWarning] = ()
+) -> Result:
+    result = Result(analyse(settings, progress, doubts), units=settings.units)
+    if settings.output:
+        progress(WRITING, 0.85)
+        with using_threads(settings.threads):
+            result.write(settings.output, overwrite=settings.overwrite)
+    if settings.report:
         progress("Drawing the report", 0.92)
-        result.report(s.report, overwrite=s.overwrite)
+        result.report(settings.report, overwrite=settings.overwrite)
     progress("Done", 1.0)
     _issue(result.warnings)
     return result

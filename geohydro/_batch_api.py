@@ -15,12 +15,12 @@ from geohydro._batch.jobs import Job, plan_jobs, shared_values
 from geohydro._batch.outputs import check_outputs
 from geohydro._batch.run import finished_batch
 from geohydro._batch.stamp import is_our_page
-from geohydro._batch.tally import Progress
 from geohydro._io.results.batch_summary import SUMMARY, JobRecord, with_outlines
 from geohydro._report.pages.html import check_report_path
 from geohydro._settings import Settings
 from geohydro._settings.fields import absolute
 from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.progress import Progress, unwatched
 
 PathLike = str | os.PathLike[str]
 
@@ -75,7 +75,7 @@ def batch(
         shared_values(project, settings),
         workers=workers,
         scheduler=scheduler,
-        progress=progress or (lambda stage, share: None),
+        progress=progress or unwatched,
         on_failure=on_failure,
     ) as (path, tables):
         return BatchResult(path, **tables | {"basins": with_outlines(tables["basins"], path)})

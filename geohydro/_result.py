@@ -163,6 +163,16 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     return Result(read_result(path), path)
 
 
+def display_units(result: Result) -> str:
+    """`si` or `us`: the units in which the run was asked to show itself."""
+    return result._units
+
+
+def report_path(result: Result) -> Path | None:
+    """The report that was last written of it."""
+    return result._report_path
+
+
 def _listed(value: Any) -> list[Any]:
     return list(value) if pd.api.types.is_list_like(value) else [value]
 

@@ -14,11 +14,11 @@ from geohydro._io.results.schema import RASTERS
 from geohydro._io.tables.jobs_table import read_jobs_table
 from geohydro._settings import ABOUT, Settings, input_files
 from geohydro._settings.fields import flag, relative_to
+from geohydro._settings.output import table_options
 from geohydro._settings.project import read_project, resolved_setting
 from geohydro._settings.rules import check_losses
 from geohydro._shared.errors import GeohydroError, about
 from geohydro._shared.sources import existing_file
-from geohydro._shared.table_options import TableOptions
 
 _OF_THE_BATCH = ("output", "overwrite", "report")
 # What a row gives must not be added to, or overruled by, a shared setting for the same thing.
@@ -92,7 +92,7 @@ def _rows(source: str, shared: dict[str, Any]) -> list[tuple[str | None, dict[st
         source,
         [name for name in ABOUT if name not in _OF_THE_BATCH],
         [name for name in ABOUT if ABOUT[name].repeats],
-        TableOptions(checked.date_order, checked.decimal, checked.encoding),
+        table_options(checked),
     )
     rows: list[tuple[str | None, dict[str, Any]]] = []
     for number, cells in table.items():

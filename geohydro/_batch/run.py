@@ -11,12 +11,13 @@ import pandas as pd
 from geohydro._batch.folder import claimed
 from geohydro._batch.jobs import Job
 from geohydro._batch.resume import settled
-from geohydro._batch.tally import SHARE_OF_JOBS, Progress, Tally
+from geohydro._batch.tally import SHARE_OF_JOBS, Tally
 from geohydro._batch.workers.cluster import ClusterPool, connected
 from geohydro._batch.workers.dispatch import Pool, dispatch
 from geohydro._batch.workers.local import local_pool
 from geohydro._batch.workers.task import Task, Work
 from geohydro._io.results.batch_summary import JobRecord, write_summary
+from geohydro._shared.progress import Progress
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from geohydro._io.results.batch_summary import JobRecord
+from geohydro._shared.progress import Progress
 
-Progress = Callable[[str, float], None]
 SHARE_OF_JOBS = 0.99  # the rest is the summary
 
 

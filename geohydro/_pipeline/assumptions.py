@@ -1,38 +1,47 @@
 """Warnings about the settings as a whole: what was assumed, and what will have no effect."""
 
-from geohydro._pipeline.basin.cover import moisture
 from geohydro._settings import Settings
 from geohydro._settings.fields import flag, is_file
 from geohydro._settings.flood import LossSettings
+from geohydro._settings.methods import chosen
 from geohydro._settings.rules import has_curve_number, is_changed
 from geohydro._shared.errors import warn
-from geohydro.cover import SHORT_GRASS_K_M_S, SHORT_GRASS_N
+from geohydro.cover import SHORT_GRASS_K_M_S, SHORT_GRASS_N, Wetness
 
 _LOWEST_TABULATED = 29.9
 
 
-def state_assumptions(s: Settings, basins: int) -> None:
-    has_rain = bool(s.storm or s.rain)
-    if not (s.land_cover or s.velocity or s.tc or "time_scale" in s.fitted):
+def state_assumptions(settings: Settings, basins: int) -> None:
+    has_rain = bool(settings.storm or settings.rain)
+    if not (
+        settings.land_cover or settings.velocity or settings.tc or "time_scale" in settings.fitted
+    ):
         warn(
             "roughness_assumed",
             f"Without land cover, travel times are those of short grass (n = {SHORT_GRASS_N},"
             f" k = {SHORT_GRASS_K_M_S} m/s). Give --land-cover, or scale them with --tc.",
         )
-    if has_rain and s.transform == "modclark" and not s.storage and s.storage_ratio == 1:
+    if (
+        has_rain
+        and settings.transform == "modclark"
+        and not settings.storage
+        and settings.storage_ratio == 1
+    ):
         warn(
             "storage_uncalibrated",
             "ModClark's storage R is an uncalibrated estimate, the mean travel time. A larger R,"
             " as is likely in forest, lowers the peak. Give --storage, or calibrate it.",
         )
-    if basins > 1 and (shared := [flag(n) for n in ("tc", "storage", "baseflow") if getattr(s, n)]):
+    if basins > 1 and (
+        shared := [flag(n) for n in ("tc", "storage", "baseflow") if getattr(settings, n)]
+    ):
         warn(
             "same_for_all_basins",
             f"All {basins} basins, large and small, get the same {' and '.join(shared)}."
             " --time-scale and --storage-ratio follow each basin's own travel times.",
         )
-    for table in s.scenario:
-        if s.impervious and "land_cover" in table and "impervious" not in table:
+    for table in settings.scenario:
+        if settings.impervious and "land_cover" in table and "impervious" not in table:
             warn(
                 "scenario_impervious",
                 f"The scenario {table['name']} has its own land cover, so it takes its pavement"
@@ -40,7 +49,7 @@ def state_assumptions(s: Settings, basins: int) -> None:
                 " an impervious raster too.",
             )
         if (
-            s.curve_number
+            settings.curve_number
             and "curve_number" not in table
             and table.keys() & {"land_cover", "soils"}
         ):
@@ -49,22 +58,23 @@ def state_assumptions(s: Settings, basins: int) -> None:
                 f"The scenario {table['name']} takes its curve numbers from its maps, while base"
                 " has --curve-number. Part of the change between them comes from that.",
             )
-    numbers = [s.curve_number, *(table.get("curve_number") for table in s.scenario)]
+    numbers = [settings.curve_number, *(table.get("curve_number") for table in settings.scenario)]
     scaled = {"curve_number": "retention_factor"} if float in map(type, numbers) else {}
-    for name, factor in (scaled | ({"tc": "time_scale"} if s.tc else {})).items():
-        if is_changed(s, factor):
+    for name, factor in (scaled | ({"tc": "time_scale"} if settings.tc else {})).items():
+        if is_changed(settings, factor):
             warn(
                 "value_scaled",
                 f"{flag(name)} was not used as typed, because {factor} is"
-                f" {getattr(s, factor):g}. Add {flag(factor)} 1 to keep it.",
+                f" {getattr(settings, factor):g}. Add {flag(factor)} 1 to keep it.",
             )
-    for names, reason in _idle(s, has_rain):
-        if idle := [flag(name) for name in names if is_changed(s, name)]:
+    for names, reason in _idle(settings, has_rain):
+        if idle := [flag(name) for name in names if is_changed(settings, name)]:
             warn("setting_unused", f"{', '.join(idle)} had no effect, as {reason}.")
 
 
-def check_curve_number(s: Settings, number: float | None) -> None:
-    if number and number < _LOWEST_TABULATED and moisture(s) != "I" and s.retention_factor == 1:
+def check_curve_number(number: float | None, wetness: Wetness) -> None:
+    is_as_tabulated = wetness.moisture != "I" and wetness.retention_factor == 1
+    if number and number < _LOWEST_TABULATED and is_as_tabulated:
         warn(
             "low_curve_number",
             f"The curve number is {number:.3g}, below any in TR-55. Check that it runs to 100, and"
@@ -72,23 +82,25 @@ def check_curve_number(s: Settings, number: float | None) -> None:
         )
 
 
-def _idle(s: Settings, has_rain: bool) -> list[tuple[tuple[str, ...], str]]:
+def _idle(settings: Settings, has_rain: bool) -> list[tuple[tuple[str, ...], str]]:
     """These are not refused, since a batch or a project may share them among unlike runs."""
     of_numbers = ("amc", "five_day_rain", "retention_factor")
-    by_number = has_curve_number(s) and (s.loss.startswith("scs") or not has_rain)
-    textures = s.loss == "green-ampt" and not s.texture
-    points = s.outlet or s.outlets or s.reservoir or s.rain_gauges
+    by_number = has_curve_number(settings) and (
+        chosen(settings, "loss").by_curve_number or not has_rain
+    )
+    textures = chosen(settings, "loss").by_texture and not settings.texture
+    points = settings.outlet or settings.outlets or settings.reservoir or settings.rain_gauges
     of_floods = (*LossSettings.model_fields, "baseflow", "routing", "reservoir")
     cases = [
         (not by_number, of_numbers, "no curve number makes runoff here"),
-        (s.curve_number and not textures, ("soils",), "--curve-number takes its place"),
+        (settings.curve_number and not textures, ("soils",), "--curve-number takes its place"),
         (
-            s.curve_number or is_file(s.legend),
+            settings.curve_number or is_file(settings.legend),
             ("condition",),
             "no built-in legend sets the numbers",
         ),
         (not points, ("snap", "outlet_crs"), "no point is given"),
         (not has_rain, of_floods, "there is no rain"),
-        (not s.storm, ("idf",), "no design storm is given"),
+        (not settings.storm, ("idf",), "no design storm is given"),
     ]
     return [(names, reason) for holds, names, reason in cases if holds]

@@ -1,129 +1,187 @@
 """A whole run: the stages in order, from settings to the contents of a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
+from geohydro import runoff
 from geohydro._io.results.checksums import checksums
 from geohydro._io.results.contents import Contents, Rows
 from geohydro._io.results.gpkg_write import check_result_path
-from geohydro._io.results.schema import FORMAT_VERSION
 from geohydro._pipeline.assumptions import check_curve_number, state_assumptions
+from geohydro._pipeline.basin.basin import build_basin
+from geohydro._pipeline.basin.cover import cover_of
 from geohydro._pipeline.basin.outlets import Outlet
-from geohydro._pipeline.inputs import check_files_exist
-from geohydro._pipeline.rows import rows_network
+from geohydro._pipeline.basin.timing import time_basin
+from geohydro._pipeline.flood.checks import Change, change_from, peak_checks, scores_of
+from geohydro._pipeline.flood.flood_model import FloodModel, flood_model
+from geohydro._pipeline.flood.floods import Event, simulate
+from geohydro._pipeline.measures.depressions import measure_depressions
+from geohydro._pipeline.measures.isochrones import draw_isochrones
+from geohydro._pipeline.measures.shape import measure_shape
+from geohydro._pipeline.measures.tc_checks import tc_checks
+from geohydro._pipeline.plan import plan_run
+from geohydro._pipeline.rows import (
+    rows_basin,
+    rows_floods,
+    rows_network,
+    rows_parameters,
+    rows_run,
+    rows_timing,
+)
 from geohydro._pipeline.rows.rasters import Rasters
-from geohydro._pipeline.rows.rows_basin import add_basin
-from geohydro._pipeline.rows.rows_checks import add_peak_checks, add_tc_checks, runoff_coefficient
-from geohydro._pipeline.rows.rows_floods import GAUGED_BASIN, add_flood, add_unit_hydrograph
-from geohydro._pipeline.rows.rows_isochrones import add_isochrones
-from geohydro._pipeline.rows.rows_parameters import add_basin_parameters, add_run_parameters
-from geohydro._pipeline.study import Progress, Study
+from geohydro._pipeline.study import Study, prepare_study
 from geohydro._settings import Settings, input_files, scenarios
+from geohydro._settings.fields import flag
 from geohydro._settings.project import project_text
 from geohydro._settings.rules import check_losses
+from geohydro._shared.arrays import Floats
 from geohydro._shared.compute import on_compile, using_threads
-from geohydro._shared.errors import GeohydroWarning, about_basin, collect_warnings
-from geohydro._version import __version__
+from geohydro._shared.errors import (
+    GeohydroError,
+    GeohydroWarning,
+    about,
+    about_basin,
+    collect_warnings,
+)
+from geohydro._shared.progress import COMPILING, Progress
+from geohydro._shared.sources import existing_file
 from geohydro.terrain import land_slope
 
-COMPILING = "Compiling kernels; later runs will reuse them"
-_RETURN_PERIODS_YR = np.array([2.0, 5, 10, 25, 50, 100, 200, 500])
-# These come from every sub-basin, storm or trial in slightly different words.
-_ONCE_A_BASIN = ("coarse_step", "unit_hydrograph_rescaled", "s_curve_swings", "division_moves_peak")
 
-
-def check_ready(s: Settings) -> None:
+def check_ready(settings: Settings) -> None:
     """Everything that can be refused without opening a file."""
-    for case in scenarios(s).values():
-        check_losses(case)
-    inputs = check_files_exist(s)
-    if s.output:
-        check_result_path(Path(s.output), s.rasters, overwrite=s.overwrite, inputs=inputs)
+    for scenario in scenarios(settings).values():
+        check_losses(scenario)
+    if settings.excess_intensity == "storm" and not (settings.storm or settings.rain):
+        raise GeohydroError("--excess-intensity storm needs --storm or --rain.")
+    inputs = []
+    for name, source in input_files(settings).items():
+        with about("The DEM" if name == "dem" else flag(name.partition(".")[0])):
+            inputs.append(existing_file(source))
+    if settings.output:
+        output = Path(settings.output)
+        check_result_path(output, settings.rasters, overwrite=settings.overwrite, inputs=inputs)
 
 
-def analyse(s: Settings, progress: Progress, doubts: Sequence[GeohydroWarning] = ()) -> Contents:
+def analyse(
+    settings: Settings, progress: Progress, doubts: Sequence[GeohydroWarning] = ()
+) -> Contents:
     """Call `check_ready` first. Warnings, and earlier `doubts`, go into the result alone."""
-    rows, done = Rows(), 0.0
+    rows = Rows()
+    with (
+        collect_warnings() as warnings,
+        using_threads(settings.threads),
+        _telling_of_compiling(progress) as report,
+        ThreadPoolExecutor(1) as background,
+    ):
+        report("Checking the inputs", 0.0)
+        plan = plan_run(settings)
+        study = prepare_study(plan, report)  # the DEM, its flow directions, the basins and the maps
+        sums = background.submit(checksums, input_files(settings))
+        rasters = Rasters(study.delineation.footprint.grid)
+        rows_parameters.add_run_parameters(
+            rows,
+            settings,
+            plan,
+            metres_per_unit=study.metres_per_unit,
+            legend=study.scenarios["base"].legend,
+        )
+        for i, outlet in enumerate(study.outlets):
+            report(f"Basin {i + 1} of {len(study.outlets)}", 0.45 + 0.4 * i / len(study.outlets))
+            with about_basin(outlet.basin_id):
+                _analyse_basin(study, outlet, rows, rasters)
+        if study.inputs.gauge_curve:
+            rows_floods.add_gauge_frequency(rows, study.inputs.gauge_curve)
+        state_assumptions(settings, len(study.outlets))
+        rows_run.add_run(rows, project_text(settings, defaults=True), sums.result())
+    rows_run.add_warnings(rows, [*warnings, *doubts])
+    return Contents(rows.tables(rasters.grid.crs), rasters.grid, rasters.makers())
+
+
+def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -> None:
+    """Streams, then for each scenario curve numbers, travel times and floods."""
+    plan, base_timing = study.plan, None
+    basin = build_basin(study.delineation, outlet, plan.streams)
+    slope = land_slope(study.terrain.ground_m, basin.grid.geometry, basin.graph)
+    base_events: dict[str, Event] = {}
+    for scenario, maps in study.scenarios.items():
+        cover = cover_of(basin, maps)
+        timing = time_basin(basin, cover, plan.timing, base_timing)
+        model = flood_model(cover, timing, plan.flood, study.inputs.unit_hydrograph)
+        coefficient = runoff.basin_coefficient(cover, slope, basin.graph.area_m2)
+        if base_timing is None:
+            base_timing = timing
+            _describe_basin(study, model, slope, coefficient, rows, rasters)
+        if cover.areas:
+            check_curve_number(model.curve_number, maps.options.wetness)
+            rows_basin.add_cover(rows, basin.id, scenario, cover.areas)
+        for storm in study.inputs.storms:
+            event = simulate(model, storm)
+            base, change = base_events.setdefault(storm.name, event), Change()
+            if base is event:
+                rows_floods.add_thiessen(rows, event)
+                rows_floods.add_observed(rows, event, scores_of(event))
+            else:
+                change = change_from(base, event, scenario, plan.flood.loss.name)
+            rows_floods.add_flood(rows, scenario, model, event, change)
+            rows_floods.add_subbasin_floods(rows, scenario, model, event)
+            rows_floods.add_peak_checks(
+                rows, scenario, event, peak_checks(model, event, coefficient)
+            )
+
+
+def _describe_basin(
+    study: Study,
+    model: FloodModel,
+    slope: Floats,
+    coefficient: float | None,
+    rows: Rows,
+    rasters: Rasters,
+) -> None:
+    """The tables and rasters that belong to no storm. They describe the base scenario."""
+    cover, timing, basin, terrain = model.cover, model.timing, model.timing.basin, study.terrain
+    shape = measure_shape(basin, terrain, slope)
+    rows_basin.add_basin(
+        rows, timing, shape, measure_depressions(basin, terrain), model.curve_number
+    )
+    rows_network.add_streams(rows, basin, terrain.codes)
+    rows_network.add_horton(rows, basin)
+    rows_network.add_flow_paths(rows, timing, terrain.codes)
+    rows_network.add_subbasins(rows, timing, cover, study.delineation.names)
+    estimates = tc_checks(
+        timing,
+        shape.morphometry,
+        curve_number=model.curve_number,
+        sheet_n=basin.mean(cover.manning_n),
+        runoff_coefficient=coefficient,
+    )
+    rows_timing.add_tc_checks(rows, timing, estimates)
+    isochrones, lossless = draw_isochrones(timing), model.without_losses
+    rows_timing.add_isochrones(rows, basin.id, isochrones)
+    rows_timing.add_time_area(rows, timing, lossless.time_area_m2[0])
+    rows_timing.add_unit_hydrograph(rows, timing, lossless.unit_hydrograph_m3s())
+    rows_parameters.add_basin_parameters(
+        rows,
+        study.plan,
+        timing,
+        isochrone_interval_s=isochrones.interval_s,
+        storage_s=lossless.storage_s,
+    )
+    if basin.id in study.delineation.lowest_ids:
+        rasters.add(timing, cover, basin.cells_in(study.delineation.footprint), terrain.codes)
+
+
+@contextmanager
+def _telling_of_compiling(progress: Progress) -> Iterator[Progress]:
+    """Pass on the stages, and explain the pause when kernels have to be compiled."""
+    done = 0.0
 
     def report(stage: str, share: float) -> None:
         nonlocal done
         done = share
         progress(stage, share)
 
-    with (
-        collect_warnings() as warnings,
-        using_threads(s.threads),
-        on_compile(lambda: progress(COMPILING, done)),
-        ThreadPoolExecutor(1) as background,
-    ):
-        study = Study(s, report)
-        sums = background.submit(checksums, input_files(s))
-        rasters = Rasters(study.footprint.grid)
-        add_run_parameters(rows, study)
-        for i, outlet in enumerate(study.outlets):
-            report(f"Basin {i + 1} of {len(study.outlets)}", 0.45 + 0.4 * i / len(study.outlets))
-            with about_basin(outlet.basin_id):
-                _add_basin(rows, rasters, study, outlet)
-        _add_gauge(rows, study)
-        state_assumptions(s, len(study.outlets))
-        run = {
-            "format_version": str(FORMAT_VERSION),
-            "geohydro_version": __version__,
-            "settings": project_text(s, defaults=True),
-            **sums.result(),
-        }
-    rows.add("run", key=list(run), value=list(run.values()))
-    _add_warnings(rows, [*warnings, *doubts])
-    return Contents(rows.tables(rasters.grid.crs), rasters.grid, rasters.makers())
-
-
-def _add_basin(rows: Rows, rasters: Rasters, study: Study, outlet: Outlet) -> None:
-    basin, terrain = study.basin(outlet), study.terrain
-    codes, first_subbasin_id = terrain.codes, rows.counts["subbasins"] + 1
-    slope = land_slope(terrain.ground_m, basin.grid.geometry, basin.graph)
-    base_floods: dict[str, dict] = {}
-    for case in study.cases(basin):
-        coefficient = runoff_coefficient(case.cover, slope, basin.graph.area_m2)
-        if case.name == "base":
-            add_tc_checks(rows, case, add_basin(rows, case, terrain, slope), coefficient)
-            rows_network.add_streams(rows, basin, codes)
-            rows_network.add_horton(rows, basin)
-            rows_network.add_flow_paths(rows, case.timing, codes)
-            rows_network.add_subbasins(rows, case, study.names)
-            add_isochrones(rows, study.settings, case.timing)
-            add_unit_hydrograph(rows, case)
-            add_basin_parameters(rows, case)
-            if study.is_lowest(outlet):
-                rasters.add(case, basin.cells_in(study.footprint), codes)
-        if case.cover.breakdown:
-            check_curve_number(case.settings, case.curve_number)
-            rows.add("cover", basin_id=basin.id, scenario=case.name, **case.cover.breakdown)
-        for storm in study.inputs.storms:
-            outcome = case.run(storm)
-            row = add_flood(rows, case, outcome, first_subbasin_id, base_floods.get(storm.name))
-            base_floods.setdefault(storm.name, row)
-            add_peak_checks(rows, case, outcome, coefficient)
-
-
-def _add_gauge(rows: Rows, study: Study) -> None:
-    if curve := study.inputs.gauge_curve:
-        lower, upper = curve.confidence_limits(_RETURN_PERIODS_YR)
-        rows.add(
-            "gauge_frequency",
-            basin_id=GAUGED_BASIN,
-            return_period_yr=_RETURN_PERIODS_YR,
-            peak_m3s=curve.quantile(_RETURN_PERIODS_YR),
-            lower_m3s=lower,
-            upper_m3s=upper,
-        )
-
-
-def _add_warnings(rows: Rows, warnings: list[GeohydroWarning]) -> None:
-    distinct: dict[tuple, GeohydroWarning] = {}
-    for w in warnings:
-        distinct.setdefault((w.basin_id, w.code, w.code in _ONCE_A_BASIN or w.message), w)
-    for w in distinct.values():
-        rows.add("warnings", basin_id=w.basin_id, code=w.code, message=w.message)
+    with on_compile(lambda: progress(COMPILING, done)):
+        yield report

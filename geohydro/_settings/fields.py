@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from geohydro._shared.errors import GeohydroError
-from geohydro._shared.units import quantity, split_quantity
+from geohydro._shared.units import UNITS, quantity, split_quantity
 
 FileKind = Literal["raster", "vector", "map", "table", "any"]
 _folder: ContextVar[Path | None] = ContextVar("folder", default=None)
@@ -22,6 +22,10 @@ class Group(BaseModel):
     """Settings on one topic. The first line of a subclass's docstring is its heading."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    if TYPE_CHECKING:
+        # The parameters of methods become settings at run time, where mypy cannot see them.
+        def __getattr__(self, name: str) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -94,10 +98,21 @@ def amount(unit: str, *words: str, cells: bool = False, zero: bool = False) -> B
     return BeforeValidator(check)
 
 
-def measure(text: str, unit: str, cell: float) -> float:
-    """An `amount` in `unit`, where one cell counts as `cell`."""
-    number, own_unit = split_quantity(text) or (0.0, "")
-    return number * cell if own_unit == "cells" else quantity(text, unit)
+def in_unit(value: Any, unit: str, cell: float = 0.0) -> float:
+    """A checked setting as a number in `unit`. A count of cells is multiplied by `cell`."""
+    if not unit:
+        return float(value)
+    number, own_unit = split_quantity(value) or (0.0, "")
+    if unit == "/h":
+        return number * 3600 / UNITS["time"][own_unit[1:]]
+    return number * cell if own_unit == "cells" else quantity(value, unit)
+
+
+def _decay(value: object) -> str:
+    number, unit = split_quantity(value) or (0.0, "")
+    if number <= 0 or unit[:1] != "/" or unit[1:] not in UNITS["time"]:
+        raise GeohydroError(f"'{value}' is not a rate of decay above 0. Write it like 4/h.")
+    return str(value)
 
 
 def numbers(value: Any, names: str) -> tuple[float, ...]:
@@ -150,4 +165,5 @@ Depth = Annotated[str, amount("mm", zero=True)]
 Rate = Annotated[str, amount("mm/h", zero=True)]
 Area = Annotated[str, amount("km2", cells=True)]
 Time = Annotated[str, amount("min")]
+Decay = Annotated[str, BeforeValidator(_decay)]
 SHARE, POSITIVE = {"ge": 0, "le": 1}, {"gt": 0}

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator
 
 from geohydro._settings.fields import File, Group, Word, amount, setting
 from geohydro._shared.errors import GeohydroError
+from geohydro._shared.table_options import TableOptions
 
 
 def _encoding(value: object) -> str:
@@ -48,3 +49,7 @@ class OutputSettings(Group):
     max_memory: Annotated[str, amount("gb")] | None = setting(
         None, "Refuse a DEM that needs more, like 8GB. Default: 80% of the machine's.", "SIZE"
     )
+
+
+def table_options(settings: TableSettings) -> TableOptions:
+    return TableOptions(settings.date_order, settings.decimal, settings.encoding)

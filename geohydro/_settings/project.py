@@ -27,12 +27,10 @@ def settings_from(source: Source, overrides: dict[str, Any]) -> Settings:
         return Settings(**overridden(given(source), overrides))
     if not str(source).lower().endswith(".toml"):
         return Settings(**({"dem": source} | overrides))
-    return merged(Path(source), read_project(Path(source)), overrides)
-
-
-def merged(project: Path, values: dict[str, Any], overrides: dict[str, Any]) -> Settings:
-    """Paths in `values` are relative to the project file, and those in `overrides` to here."""
-    # The project alone may be incomplete, so its paths are resolved without a `Settings`.
+    project = Path(source)
+    values = read_project(project)
+    # The project's paths are relative to its own folder, and those in `overrides` to the current
+    # one. The project alone may be incomplete, so they are resolved without a `Settings`.
     with about(project), relative_to(project.absolute().parent):
         resolved = {
             key: resolved_setting(key, value)

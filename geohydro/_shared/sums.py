@@ -25,6 +25,28 @@ def sum_by(
     return sums
 
 
+def mean_by(group: Ints, values: Floats | float, weights: Floats) -> Floats:
+    """The weighted mean of `values` in each group from 0 up. No group may be empty."""
+    return sum_by(group, weights, times=values) / sum_by(group, weights)
+
+
+def compact(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and each key's position among them."""
+    if keys.max() > max(10 * len(keys), 10_000):
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(int(keys.max()) + 1, np.bool_)
+    present[keys] = True
+    return np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[keys]
+
+
+def added(first: Floats, second: Floats) -> Floats:
+    """The sum of two series from time 0, each taken as 0 after its end."""
+    longer, shorter = (first, second) if len(first) >= len(second) else (second, first)
+    total = longer.copy()
+    total[: len(shorter)] += shorter
+    return total
+
+
 @kernel
 def _add(group: Ints, weights: Floats, times: Floats | None, sums: Floats) -> None:
     for i in range(len(group)):

@@ -8,6 +8,8 @@ from geohydro._shared.errors import GeohydroError
 
 Kind = Literal["length", "area", "volume", "time", "speed", "discharge", "bytes"]
 
+RETURN_PERIODS_YR = (2, 5, 10, 25, 50, 100, 200, 500)  # those given unless others are asked for
+
 _FOOT, _INCH, _MILE = 0.3048, 0.0254, 1609.344
 _LENGTH = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": _FOOT, "in": _INCH, "mi": _MILE}
 _TIME = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from geohydro._shared.errors import GeohydroError, collect_warnings, warn
-from geohydro._shared.units import split_quantity
+from geohydro._shared.sources import split_source
+from geohydro._shared.units import RETURN_PERIODS_YR, split_quantity
 
-USUAL_PERIODS = "2,5,10,25,50,100,200,500"
+USUAL_PERIODS = ",".join(map(str, RETURN_PERIODS_YR))
 
 MethodFlag = Annotated[str, typer.Option(metavar="NAME", help="moments or likelihood.")]
 PeriodsFlag = Annotated[str, typer.Option(metavar="YEARS", help="Return periods, with commas.")]
@@ -55,11 +56,10 @@ def listed_warnings() -> Iterator[list[dict[str, str]]]:
 
 def check_outputs(source: str, table: Path | None, plot: Path | None, overwrite: bool) -> None:
     """Refuse outputs that cannot be written, before the record is read."""
-    from geohydro._io.tables.table import split_sheet
     from geohydro._report.figures.record_figures import check_figure_output
     from geohydro._shared.atomic import check_output
 
-    inputs = [split_sheet(source)[0]]
+    inputs = [split_source(source)[0]]
     if table is not None:
         if table.suffix.lower() not in (".csv", ".xlsx"):
             raise GeohydroError(f"--output {table}: end the name in .csv or .xlsx.")

@@ -19,9 +19,11 @@ _MOST_ROWS = 20
 
 def result_document(result: Result) -> dict[str, Any]:
     """What `--json` prints."""
+    from geohydro._result import report_path
+
     names = ["basins", "floods", "warnings", *(["scores"] if len(result.scores) else [])]
     files = {"output": result.path} | (
-        {"report": result._report_path} if result._report_path else {}
+        {"report": report_path(result)} if report_path(result) else {}
     )
     return files | {name: records_of(getattr(result, name)) for name in names}
 
@@ -32,10 +34,12 @@ def records_of(table: pd.DataFrame) -> list[dict]:
 
 
 def show_result(result: Result, as_json: bool) -> None:
+    from geohydro._result import display_units, report_path
+
     if as_json:
         show_json(result_document(result))
         return
-    basins, units = records_of(result.basins), result._units
+    basins, units = records_of(result.basins), display_units(result)
     if len(basins) == 1:
         _show_basin(basins[0], units)
     else:
@@ -61,8 +65,8 @@ def show_result(result: Result, as_json: bool) -> None:
     scores |= {"late by": "peak_time_error_min", "volume error": "volume_error_pct"}
     _show_rows(records_of(result.scores), "\nobserved", title, scores, units)
     print(f"\nWrote {result.path}")
-    if result._report_path:
-        print(f"Wrote {result._report_path}, a report to open in a browser")
+    if report_path(result):
+        print(f"Wrote {report_path(result)}, a report to open in a browser")
 
 
 def _show_basin(b: dict, units: str) -> None:

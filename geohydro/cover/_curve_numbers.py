@@ -1,6 +1,7 @@
 """Curve numbers: looked up, weighted, and adjusted for pavement and for moisture."""
 
-from typing import Literal
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,3 +69,21 @@ def curve_number_for_moisture(curve_number: ArrayLike, moisture: Moisture) -> Fl
         raise GeohydroError(f"moisture must be I, II or III, not {moisture!r}.")
     factor, slope = (4.2, -0.058) if moisture == "I" else (23, 0.13)
     return np.minimum(factor * number / (10 + slope * number), 100)
+
+
+def with_retention_scaled(curve_number: Any, factor: float) -> Any:
+    """The curve number whose retention S is `factor` times this one's."""
+    return curve_number if factor == 1 else 100 / (1 + factor * (100 / curve_number - 1))
+
+
+@dataclass(frozen=True)
+class Wetness:
+    """How a run's ground differs from that of the tables."""
+
+    moisture: Moisture = "II"
+    retention_factor: float = 1.0
+
+    def adjusted(self, curve_number: Any) -> Any:
+        if self.moisture != "II":
+            curve_number = curve_number_for_moisture(curve_number, self.moisture)
+        return with_retention_scaled(curve_number, self.retention_factor)

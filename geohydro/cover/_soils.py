@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from geohydro._shared.arrays import checked
-from geohydro._shared.errors import GeohydroError
+import numpy as np
+
+from geohydro._shared.arrays import Ints, checked
+from geohydro._shared.errors import GeohydroError, suggestion, warn
 
 GROUPS = "ABCD"
 # TR-55 (1986) appendix A.
@@ -41,6 +43,36 @@ _MODIFIERS = re.compile(
 class Soil:
     group: str
     texture: str | None = None
+
+
+# Every soil that a map can name: the bare groups first, then the textures.
+SOILS = [*map(Soil, GROUPS), *(Soil(group, name) for name, group in TEXTURE_GROUPS.items())]
+GROUP_OF_SOIL = np.array([GROUPS.index(soil.group) for soil in SOILS], np.int8)
+_TYPICAL_TEXTURES = {"A": "loamy sand", "B": "loam", "C": "sandy clay loam", "D": "clay loam"}
+
+
+def textures_of(positions: Ints) -> np.ndarray:
+    """The textures of some of `SOILS`. A bare group takes a typical one, with a warning."""
+    soils = [SOILS[position] for position in positions]
+    if any(soil.texture is None for soil in soils):
+        pairs = ", ".join(f"{group} as {name}" for group, name in _TYPICAL_TEXTURES.items())
+        warn(
+            "texture_assumed",
+            f"The soils give groups but no textures, so Green–Ampt took {pairs}. Give a field of"
+            " textures with --soil-field, or one for all with --texture.",
+        )
+    return np.array([soil.texture or _TYPICAL_TEXTURES[soil.group] for soil in soils])
+
+
+def texture_named(text: str) -> str:
+    """The USDA texture that a user typed, in its usual spelling."""
+    soil = soil_of(text, drained=False)
+    if soil is None or soil.texture is None:
+        raise GeohydroError(
+            f"--texture '{text}' is no USDA texture."
+            f"{suggestion(text, TEXTURE_GROUPS)} Choose from {', '.join(TEXTURE_GROUPS)}."
+        )
+    return soil.texture
 
 
 def soil_group(label: str | float, *, drained: bool = False) -> str:

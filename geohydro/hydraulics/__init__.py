@@ -9,6 +9,7 @@ from geohydro.hydraulics._indirect import (
     SlopeAreaReach,
     SlopeAreaTrial,
     contracted_opening_m3s,
+    high_water_profile_m,
     slope_area,
 )
 from geohydro.hydraulics._overland import (
@@ -20,7 +21,8 @@ from geohydro.hydraulics._overland import (
     tr55_sheet_flow_time_s,
 )
 from geohydro.hydraulics._shapes import Circle, Gutter, Rectangle, Section, Trapezoid, Triangle
-from geohydro.hydraulics._surveyed import Compound, Surveyed
+from geohydro.hydraulics._solve import flow_at_depth, solve_uniform_flow
+from geohydro.hydraulics._surveyed import Compound, Surveyed, ground_points
 from geohydro.hydraulics._uniform import (
     RatingTable,
     conveyance_m3s,

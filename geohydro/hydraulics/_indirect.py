@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geohydro._shared.arrays import checked
+from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
 from geohydro.hydraulics._constants import GRAVITY_M_S2
@@ -266,3 +266,12 @@ def contracted_opening_m3s(
         )
     _warn_of_supercritical_flow([approach, opening], discharge)
     return discharge
+
+
+def high_water_profile_m(distance_m: Floats, banks: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """The water level at these distances down a river, from the high-water marks on its banks.
+
+    Each bank has the rising distances of its marks and their levels. Its profile runs straight
+    from mark to mark, and the water level is the mean of the banks' profiles.
+    """
+    return np.mean([np.interp(distance_m, along, level) for along, level in banks], axis=0)

@@ -197,3 +197,8 @@ class Compound(Surveyed):
         factor, rate = section_factor(self._wetted_parts(depth))
         smoothness = 1 / np.asarray(self.manning_n)
         return factor @ smoothness, rate @ smoothness
+
+
+def ground_points(section: Surveyed) -> tuple[Floats, Floats]:
+    """The stations and elevations of a section, with a point at each division of a compound one."""
+    return section._outline()

@@ -50,3 +50,12 @@ def _ratio(by_order: Floats) -> float | None:
     if len(by_order) < 2:
         return None
     return float(np.exp(np.polyfit(np.arange(len(by_order)), np.log(by_order), 1)[0]))
+
+
+def ratios_by_order(laws: HortonLaws) -> tuple[Floats, Floats, Floats]:
+    """R_B, R_L and R_A between each order and the next. The highest order has NaN."""
+
+    def to_next(values: Floats) -> Floats:
+        return np.append(values[1:] / values[:-1], np.nan)
+
+    return to_next(1 / laws.stream_count), to_next(laws.mean_length_m), to_next(laws.mean_area_m2)

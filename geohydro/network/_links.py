@@ -67,9 +67,26 @@ def stream_network(graph: FlowGraph, threshold_m2: float) -> StreamNetwork:
     )
 
 
-def is_stream(graph: FlowGraph, threshold_m2: float) -> Bools:
+def drains_at_least(graph: FlowGraph, threshold_m2: float) -> Bools:
     # The margin keeps a threshold of exactly n cells from turning on the rounding of a sum.
-    return graph.upstream_area_m2 >= min(threshold_m2 * (1 - 1e-9), graph.upstream_area_m2[0])
+    return graph.upstream_area_m2 >= threshold_m2 * (1 - 1e-9)
+
+
+def is_stream(graph: FlowGraph, threshold_m2: float) -> Bools:
+    """The cells of the drawn network, which has the outlet cell however small the basin."""
+    return drains_at_least(graph, min(threshold_m2, graph.upstream_area_m2[0]))
+
+
+def link_cells(network: StreamNetwork) -> tuple[Ints, Ints]:
+    """The links' positions in the flow graph, each link going upstream, and where each begins."""
+    return network._members, network._starts
+
+
+def main_stream_head(network: StreamNetwork) -> int:
+    """The position in the flow graph of the top cell of the stream of the highest order."""
+    members, starts = link_cells(network)
+    top_link = np.flatnonzero(network.stream_order == network.stream_order[0])[-1]
+    return int(members[np.append(starts[1:], len(members))[top_link] - 1])
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.compute import kernel
 from geohydro._shared.sums import sum_by
-from geohydro.network._links import StreamNetwork
+from geohydro.network._links import StreamNetwork, link_cells
 from geohydro.terrain import FlowGraph, label_by_outlet
 
 _SMALLEST_REMAINDER = 0.25  # of the target area
@@ -30,7 +30,8 @@ class Subbasins:
 def confluences(graph: FlowGraph, network: StreamNetwork) -> Bools:
     """The last cell of every link."""
     is_outlet = np.zeros(len(graph), np.bool_)
-    is_outlet[network._members[network._starts]] = True
+    members, starts = link_cells(network)
+    is_outlet[members[starts]] = True
     return is_outlet
 
 
@@ -69,6 +70,18 @@ def divide(graph: FlowGraph, is_outlet: Bools, streams: Bools) -> Subbasins:
         np.append(np.nan, route[1:]),
         np.append(np.nan, (z[outlet] - z[below])[1:] / route[1:]),
     )
+
+
+def outlet_times_s(graph: FlowGraph, subbasins: Subbasins, time_s: Floats) -> Floats:
+    """The travel time from each sub-basin's outlet to the basin's, given that of each cell."""
+    return np.append(0.0, time_s[graph.receiver[subbasins.outlet[1:]]])
+
+
+def subbasin_tc_s(graph: FlowGraph, subbasins: Subbasins, time_s: Floats) -> Floats:
+    """The longest travel time in each sub-basin to its own outlet."""
+    longest_s = np.zeros(len(subbasins.outlet))
+    np.maximum.at(longest_s, subbasins.label, time_s)
+    return longest_s - outlet_times_s(graph, subbasins, time_s)
 
 
 def _largest(values: Floats, group: Ints) -> tuple[Ints, Ints]:

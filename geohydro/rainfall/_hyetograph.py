@@ -69,3 +69,9 @@ class Hyetograph:
         """The storm over a basin, from this one at a point: every depth times a factor up to 1."""
         factor = number("The areal reduction factor", factor, above=0, at_most=1)
         return type(self)(self.time_s, self.cumulative_mm * factor)
+
+
+def peak_rate_mm_h(depths_mm: Floats, step_s: float, window_s: float) -> float:
+    """The highest mean rate over any stretch of this length."""
+    time_s, total = np.arange(len(depths_mm) + 1) * step_s, np.append(0, depths_mm.cumsum())
+    return float((total - np.interp(time_s - window_s, time_s, total)).max() * 3600 / window_s)

@@ -1,6 +1,7 @@
 """Thiessen's (1911) method: each place takes the rain of its nearest gauge."""
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats, Ints, checked
@@ -34,6 +35,25 @@ def thiessen_weights(
         cells=np.empty(nearest.size), cell_area_m2=checked("cell_area_m2", cell_area_m2, above=0)
     )
     return np.bincount(nearest, area_m2, np.shape(gauges_xy_m)[0]) / area_m2.sum()
+
+
+def thiessen_polygons(
+    outline: shapely.Geometry, gauges_xy: Floats, metres_per_unit: Floats
+) -> list[shapely.MultiPolygon]:
+    """The part of an outline that is nearest to each gauge, on the ground.
+
+    Both are in map units, whose ground sizes along x and y are `metres_per_unit`.
+    """
+    shapes = [outline]
+    if len(gauges_xy) > 1:
+        frame = shapely.transform(outline.envelope, lambda xy: xy * metres_per_unit)
+        gauges = shapely.multipoints(gauges_xy * metres_per_unit)
+        regions = shapely.voronoi_polygons(gauges, extend_to=frame, ordered=True)
+        regions = shapely.transform(regions, lambda xy: xy / metres_per_unit)
+        shapes = shapely.intersection(shapely.get_parts(regions), outline)
+    # Where a region only touches the outline, the intersection also holds points and lines.
+    pieces = (shapely.get_parts(shapely.get_parts(shape)) for shape in shapes)
+    return [shapely.MultiPolygon(list(p[shapely.get_dimensions(p) == 2])) for p in pieces]
 
 
 def _points(name: str, xy_m: ArrayLike) -> Floats:

@@ -1,10 +1,17 @@
 """Gauge records: flood frequency, IDF curves, flow duration, storage and gauging."""
 
-from geohydro.records._curve import DISTRIBUTIONS, METHODS, FrequencyCurve, design_life_risk
-from geohydro.records._expected_moments import HistoricFloods
+from geohydro.records._curve import (
+    DISTRIBUTIONS,
+    METHODS,
+    FrequencyCurve,
+    design_life_risk,
+    scaled_log_curve,
+)
+from geohydro.records._expected_moments import HistoricFloods, ungauged_years
 from geohydro.records._fit_tests import GoodnessOfFit, goodness_of_fit, plotting_positions
 from geohydro.records._flow_duration import (
     Storage,
+    bridge_gaps,
     flow_duration_curve,
     flow_exceeded,
     mass_curve,

@@ -1,7 +1,7 @@
 """A fitted frequency curve: its quantiles and their confidence limits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from geohydro._shared.errors import GeohydroError
 DISTRIBUTIONS = ("normal", "lognormal", "gumbel", "lp3")
 LOGARITHMIC = ("lognormal", "lp3")
 METHODS = ("moments", "likelihood")
-RETURN_PERIODS_YR = (2, 5, 10, 25, 50, 100, 200, 500)
 GUMBEL_SCALE = math.sqrt(6) / math.pi  # of a Gumbel variate whose standard deviation is 1
 GUMBEL_SKEW = 1.1395470994046486
 
@@ -119,3 +118,9 @@ def design_life_risk(*, return_period_yr: ArrayLike, design_life_yr: ArrayLike) 
         design_life_yr=checked("design_life_yr", design_life_yr, above=0),
     )
     return 1 - (1 - 1 / period) ** life
+
+
+def scaled_log_curve(curve: FrequencyCurve, factor: float) -> FrequencyCurve:
+    """A curve that was fitted to logarithms, with every discharge multiplied by `factor`."""
+    mean = curve.mean + float(np.log10(factor))
+    return replace(curve, mean=mean, low_threshold=curve.low_threshold * factor)

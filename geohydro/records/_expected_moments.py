@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._shared.arrays import Floats
+from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.checks import freeze, number, series
 from geohydro._shared.errors import GeohydroError
 
@@ -25,6 +25,14 @@ class HistoricFloods:
         peaks = series("Historic peaks", self.peaks, 0, at_least=threshold)
         number("The count of historic years", self.years, at_least=max(1, peaks.size))
         freeze(self, peaks=peaks, threshold=threshold)
+
+
+def ungauged_years(start: int, last: int, *, accounted_for: Ints) -> Ints:
+    """The years of a historic period in which the river is taken to have stayed below a threshold.
+
+    They are all from `start` to `last` but those that were gauged or whose peak was left out.
+    """
+    return np.setdiff1d(np.arange(start, last + 1), accounted_for)
 
 
 def sample_moments(values: Floats) -> tuple[float, float, float]:

@@ -79,3 +79,9 @@ def sequent_peak(*, inflow_m3s: ArrayLike, demand_m3s: ArrayLike, step_s: ArrayL
         return Storage(0.0, None, None, drawdown[-size:])
     full = int(np.flatnonzero(drawdown[:empty] == 0)[-1])
     return Storage(float(drawdown[empty]), full % size, (empty - 1) % size, drawdown[-size:])
+
+
+def bridge_gaps(time_s: Floats, discharge_m3s: Floats) -> Floats:
+    """The record with a straight line across each run of missing values, which are NaN."""
+    known = np.isfinite(discharge_m3s)
+    return np.interp(time_s, time_s[known], discharge_m3s[known])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.checks import require_rising, series
 from geohydro._shared.errors import GeohydroError, collect_warnings, warn
-from geohydro.records._curve import RETURN_PERIODS_YR
+from geohydro._shared.units import RETURN_PERIODS_YR
 from geohydro.records._frequency import fit_frequency
 from geohydro.records._maxima import annual_maxima, dated_record
 

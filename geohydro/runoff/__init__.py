@@ -1,12 +1,15 @@
 """From rain to a flood: losses, transforms, routing, baseflow, peak formulas and scores."""
 
 from geohydro.runoff._baseflow import baseflow_m3s, separate_baseflow_m3s
+from geohydro.runoff._basin_model import BasinModel, Flood, TransformMethod
 from geohydro.runoff._derivation import (
     deconvolve_unit_hydrograph,
     derive_unit_hydrograph,
+    resampled_unit_hydrograph,
     runoff_depth_mm,
     triangular_unit_hydrograph,
 )
+from geohydro.runoff._losses._classes import LossMethod
 from geohydro.runoff._losses._green_ampt import GreenAmptLoss
 from geohydro.runoff._losses._horton import HortonLoss
 from geohydro.runoff._losses._initial_constant import InitialConstantLoss
@@ -16,12 +19,15 @@ from geohydro.runoff._losses._phi import PhiLoss, phi_index_mm_h
 from geohydro.runoff._losses._philip import PhilipLoss
 from geohydro.runoff._losses._protocol import Loss
 from geohydro.runoff._losses._scs import ScsLoss, scs_runoff_mm
-from geohydro.runoff._rational import LAND_USES, rational_coefficient, rational_peak_m3s
+from geohydro.runoff._makers import maker
+from geohydro.runoff._rational import basin_coefficient, rational_coefficient, rational_peak_m3s
+from geohydro.runoff._response_units import ResponseUnits, response_units
 from geohydro.runoff._routing._lag import Lag
 from geohydro.runoff._routing._level_pool import LevelPool
 from geohydro.runoff._routing._muskingum import Muskingum
 from geohydro.runoff._routing._muskingum_cunge import MuskingumCunge
-from geohydro.runoff._routing._protocol import Routed, Routing
+from geohydro.runoff._routing._pond import Pond
+from geohydro.runoff._routing._protocol import Reach, Routed, Routing
 from geohydro.runoff._scores import Scores, score_hydrograph
 from geohydro.runoff._tr55 import tr55_peak_m3s, tr55_storage_m3
 from geohydro.runoff._transforms._giuh import Giuh

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import number, series, step_count
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
@@ -88,6 +89,19 @@ def triangular_unit_hydrograph(
     shape = np.interp(time_s, [0, peak_s, base_s], [0, 1, 0])
     ordinates = shape * volume_m3 / (shape.sum() * step_s)
     return _sized(UnitHydrograph(ordinates, step_s=step_s, duration_s=duration_s))
+
+
+def resampled_unit_hydrograph(
+    time_s: Floats, ordinates_m3s_mm: Floats, *, duration_s: float
+) -> UnitHydrograph:
+    """From ordinates at any rising times, at an even step that divides the duration."""
+    if time_s[0] > 0:
+        time_s, ordinates_m3s_mm = np.append(0, time_s), np.append(0, ordinates_m3s_mm)
+    # The step is as fine as the table's own, unless that would take over 10,000 ordinates.
+    finest_s = max(np.diff(time_s).min(initial=duration_s), max(time_s[-1], duration_s) / 10_000)
+    step_s = duration_s / np.ceil(duration_s / finest_s - 1e-6)
+    even = np.interp(np.arange(0, time_s[-1] + step_s, step_s), time_s, ordinates_m3s_mm, right=0)
+    return UnitHydrograph(even, step_s=step_s, duration_s=duration_s)
 
 
 def _sized(unit: UnitHydrograph) -> UnitHydrograph:

@@ -6,10 +6,13 @@ from numpy.typing import ArrayLike
 from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.checks import broadcast, look_up, number
 from geohydro._shared.errors import warn
+from geohydro._shared.sums import sum_by
 from geohydro._shared.text import figure
+from geohydro.cover import CellCover
 
 # C on slopes up to 2%, up to 10%, and steeper. Source: Design Manual D2 of Sri Lanka's National
 # Water Supply and Drainage Board.
+_STEEPEST = np.array([0.02, 0.1, 1.0])
 LAND_USES = {
     "roofs and pavement": (0.90, 0.90, 0.90),
     "city business": (0.80, 0.85, 0.85),
@@ -31,8 +34,25 @@ def rational_coefficient(land_use: ArrayLike, *, slope: ArrayLike, area_m2: Arra
         slope=checked("slope", slope, at_least=0),
         area_m2=checked("area_m2", area_m2, above=0),
     )
-    parts: Floats = np.select([slopes <= 0.02, slopes <= 0.1], [flat, rows[..., 1]], rows[..., 2])
+    parts: Floats = np.select(
+        [slopes <= top for top in _STEEPEST[:2]], [flat, rows[..., 1]], rows[..., 2]
+    )
     return float(np.average(parts, weights=areas))
+
+
+def basin_coefficient(cover: CellCover, slope: Floats, area_m2: Floats) -> float | None:
+    """C from the cells of a basin, if the legend gives every class in it a land use."""
+    if cover.land_use is None:
+        return None
+    classes, names = cover.land_use
+    steepness = (slope > _STEEPEST[0]).view(np.int8) + (slope > _STEEPEST[1])
+    areas = sum_by(classes.astype(np.int32) * len(_STEEPEST) + steepness, area_m2)
+    present = np.flatnonzero(areas)
+    land_class, slope_class = np.divmod(present, len(_STEEPEST))
+    uses = [names[i] for i in land_class]
+    if not LAND_USES.keys() >= set(uses):
+        return None
+    return rational_coefficient(uses, slope=_STEEPEST[slope_class], area_m2=areas[present])
 
 
 def rational_peak_m3s(*, runoff_coefficient: float, intensity_mm_h: float, area_m2: float) -> float:

@@ -14,6 +14,7 @@ from geohydro.terrain._directions._foreign import directions_from_codes
 from geohydro.terrain._directions._pysheds import pysheds_directions
 from geohydro.terrain._drainage import (
     Drainage,
+    codes_of,
     drainage_of,
     fill_and_direct,
     fill_depressions,

@@ -56,6 +56,11 @@ def drainage_of(heights: Floats, codes: Codes, geometry: CellGeometry) -> Draina
     return Drainage(heights, upstream_area_m2(codes, geometry), geometry, codes)
 
 
+def codes_of(drainage: Drainage) -> Codes:
+    """The directions in geohydro's own codes, which are not public."""
+    return drainage._codes
+
+
 def fill_and_direct(heights: Floats, geometry: CellGeometry) -> tuple[Floats, Codes]:
     codes, pits = descend_to_pits(heights, geometry)
     filled = fill_pits(heights, codes, pits)

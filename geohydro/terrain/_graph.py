@@ -9,7 +9,7 @@ from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.compute import kernel
 from geohydro._shared.errors import GeohydroError
 from geohydro.terrain._d8 import EXIT, NODATA, Codes, index_steps
-from geohydro.terrain._drainage import Drainage
+from geohydro.terrain._drainage import Drainage, codes_of
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class FlowGraph:
 
 def flow_graph(drainage: Drainage, row: int, column: int) -> FlowGraph:
     """The basin that drains through a cell. The cost is that of the basin, not of the grid."""
-    codes, geometry = drainage._codes, drainage.geometry
+    codes, geometry = codes_of(drainage), drainage.geometry
     rows, columns = codes.shape
     if not (0 <= row < rows and 0 <= column < columns) or codes[row, column] == NODATA:
         raise GeohydroError(f"Row {row}, column {column} is not a cell with data.")

@@ -38,7 +38,7 @@ def snap(
     width, height = drainage.geometry.step_m[own[0], [0, 2]]
     rows, columns = (
         np.arange(max(at - int(reach_m / size) - 1, 0), min(at + int(reach_m / size) + 2, count))
-        for at, size, count in zip(own, (height, width), drainage._codes.shape, strict=True)
+        for at, size, count in zip(own, (height, width), drainage.elevation_m.shape, strict=True)
     )
     distance = np.hypot((rows[:, None] + 0.5 - row) * height, (columns + 0.5 - column) * width)
     moves = np.maximum(abs(rows[:, None] - own[0]), abs(columns - own[1]))

@@ -1,6 +1,6 @@
 """Travel time, the time–area diagram, and formulas for the time of concentration."""
 
-from geohydro.timing._formulas import TcEstimate, tc_estimates
+from geohydro.timing._formulas import TcEstimate, kerby_retardance, tc_estimates
 from geohydro.timing._isochrones import generalise
 from geohydro.timing._time_area import arrival_time_s, round_time_s, time_area_m2, time_bins
 from geohydro.timing._travel import FlowRegime, travel_time_s

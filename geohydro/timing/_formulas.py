@@ -4,8 +4,9 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from geohydro._shared.arrays import checked
-from geohydro._shared.errors import GeohydroError
+import numpy as np
+
+from geohydro._shared.checks import number
 
 
 @dataclass(frozen=True)
@@ -113,8 +114,8 @@ def tc_estimates(
     A formula that would divide by a slope or height of 0 is left out.
     """
     basin = {
-        "length_km": _number("length_m", length_m, above=0) / 1e3,
-        "area_km2": _number("area_m2", area_m2, above=0) / 1e6,
+        "length_km": number("length_m", length_m, above=0) / 1e3,
+        "area_km2": number("area_m2", area_m2, above=0) / 1e6,
     }
     optional: list[tuple[str, float | None, dict[str, float]]] = [
         ("slope", slope, {"at_least": 0}),
@@ -126,8 +127,8 @@ def tc_estimates(
         ("runoff_coefficient", runoff_coefficient, {"above": 0, "at_most": 1}),
     ]
     for name, value, bounds in optional:
-        if value is not None and (number := _number(name, value, **bounds)) > 0:
-            basin[name] = number
+        if value is not None and number(name, value, **bounds) > 0:
+            basin[name] = float(value)
 
     estimates = {}
     for method, formula in _FORMULAS.items():
@@ -141,16 +142,14 @@ def tc_estimates(
     return estimates
 
 
+def kerby_retardance(sheet_n: float) -> float:
+    """Kerby's (1959) retardance of the surfaces that have about this sheet-flow n in TR-55."""
+    return float(np.interp(sheet_n, (0.011, 0.05, 0.15, 0.4, 0.8), (0.02, 0.1, 0.4, 0.6, 0.8)))
+
+
 def _breaches(formula: _Formula, basin: Mapping[str, float]) -> list[str]:
     return [
         f"{name} is {basin[name]:.4g}, outside {low:g} to {high:g}."
         for name, (low, high) in formula.ranges.items()
         if not low <= basin[name] <= high
     ]
-
-
-def _number(name: str, value: float, **bounds: float) -> float:
-    array = checked(name, value, **bounds)
-    if array.ndim:
-        raise GeohydroError(f"{name} must be one number, not an array of shape {array.shape}.")
-    return float(array)

@@ -7,6 +7,10 @@ from geohydro._shared.compute import kernel
 from geohydro.terrain import FlowGraph
 
 HILLSIDE_REACH_M, CHANNEL_REACH_M = 30.0, 300.0
+# The columns of the path from the outlet up to a cell. The first is a cell on that path. The others
+# are rows of the path: those of the nearest cell below it that is lower, that is a hillside reach
+# away, and that is a channel reach away.
+_CELL, _LOWER, _HILLSIDE_END, _CHANNEL_END = range(4)
 
 
 def reach_slopes(graph: FlowGraph, channel: Bools) -> Floats:
@@ -28,27 +32,23 @@ def reach_slopes(graph: FlowGraph, channel: Bools) -> Floats:
 def _slopes(
     receiver: Ints, length: Floats, z: Floats, channel: Bools, path: Ints, slope: Floats
 ) -> None:
-    """`path` holds the cells from the outlet up to this one.
-
-    Beside each cell it has the depths in `path` of the nearest cell that is lower, that is a
-    hillside reach away, and that is a channel reach away. A cell starts from its receiver's.
-    """
-    path[0, 0] = path[0, 1] = path[0, 2] = path[0, 3] = depth = 0
+    """Walk the cells depth first, keeping the path to each. Searches go on from the receiver's."""
+    path[0, :] = depth = 0
     slope[0] = 0
     for cell in range(1, len(receiver)):
-        while path[depth, 0] != receiver[cell]:
+        while path[depth, _CELL] != receiver[cell]:
             depth -= 1
-        lower = depth if z[receiver[cell]] < z[cell] else path[depth, 1]
+        lower = depth if z[receiver[cell]] < z[cell] else path[depth, _LOWER]
         reach = CHANNEL_REACH_M if channel[cell] else HILLSIDE_REACH_M
-        kind = 3 if channel[cell] else 2
+        kind = _CHANNEL_END if channel[cell] else _HILLSIDE_END
         end = path[depth, kind]
-        while end < depth and length[cell] - length[path[end + 1, 0]] >= reach - 1e-3:
+        while end < depth and length[cell] - length[path[end + 1, _CELL]] >= reach - 1e-3:
             end += 1
         depth += 1
-        path[depth, 0], path[depth, 1], path[depth, kind] = cell, lower, end
+        path[depth, _CELL], path[depth, _LOWER], path[depth, kind] = cell, lower, end
         if channel[cell]:
-            path[depth, 2] = end  # a start for the hillside cells that drain into it
-        foot = path[min(end, lower), 0]
+            path[depth, _HILLSIDE_END] = end  # a start for the hillside cells that drain into it
+        foot = path[min(end, lower), _CELL]
         slope[cell] = (z[cell] - z[foot]) / (length[cell] - length[foot])
 
 

@@ -9,6 +9,7 @@ from geohydro import hydraulics
 from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.compute import in_bands
 from geohydro._shared.errors import GeohydroError
+from geohydro.network import drains_at_least
 from geohydro.terrain import FlowGraph, length_from_divide_m, sum_to_outlet
 from geohydro.timing._slopes import reach_slopes
 
@@ -62,7 +63,7 @@ def travel_time_s(
             "manning_n and shallow_coefficient_m_s must each be one value, or one for each of the"
             f" basin's {len(graph)} cells."
         ) from None
-    channel = graph.upstream_area_m2 >= checked("threshold_m2", threshold_m2, above=0) * (1 - 1e-9)
+    channel = drains_at_least(graph, float(checked("threshold_m2", threshold_m2, above=0)))
     slopes = np.maximum(reach_slopes(graph, channel), np.float32(flow.min_slope))
     from_divide = length_from_divide_m(graph)
     crossing_s = np.empty(len(graph), np.float32)

@@ -16,9 +16,11 @@ import rasterio
 def geohydro(path):
     from geohydro._io.maps.dem import read_dem
     from geohydro._pipeline.basin.terrain import build_terrain
+    from geohydro._pipeline.plan import plan_run
     from geohydro._settings import Settings
 
-    _, drainage = build_terrain(Settings(path), read_dem(path))
+    plan = plan_run(Settings(path))
+    _, drainage = build_terrain(read_dem(plan.dem), plan.conditioning)
     return lambda: (drainage.elevation_m, drainage.upstream_area_m2 / drainage.geometry.size_m**2)
 
 

@@ -19,7 +19,7 @@ import numpy as np
 import rasterio
 
 import geohydro
-from geohydro._pipeline.memory import estimate_bytes
+from geohydro._pipeline.plan import memory_needs
 from tests.benchmarks.terrains import FOLDER, KINDS, terrain
 
 ROUTER = Path(__file__).with_name("router.py")
@@ -134,17 +134,17 @@ def whole():
         high=1,
     )
     judge("bytes a cell", (found["geohydro"][1] - found["imports"][1]) / CELLS, high=40)
-    settings = geohydro.Settings(terrain("hills"))
+    needs = memory_needs(geohydro.Settings(terrain("hills")))
     judge(
         "estimate over peak",
-        estimate_bytes(settings, (4000, 4000)) / found["geohydro"][1],
+        needs.estimate_bytes((4000, 4000)) / found["geohydro"][1],
         0.9,
         1.2,
     )
     funnel = whole_run(kind="funnel")[1]
     judge(
         "that, where the basin is the grid",
-        estimate_bytes(settings, (4000, 4000), CELLS) / funnel,
+        needs.estimate_bytes((4000, 4000), CELLS) / funnel,
         0.9,
         1.2,
     )

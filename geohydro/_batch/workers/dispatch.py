@@ -8,9 +8,8 @@ from dataclasses import replace
 from typing import Protocol
 
 from geohydro._batch.workers.task import MOST_TRIES, Task
-from geohydro._io.maps.dem import dem_grid
+from geohydro._io.maps.dem import open_dem
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._pipeline.memory import estimate_bytes
 from geohydro._settings import Settings
 from geohydro._shared.errors import collect_warnings
 
@@ -62,11 +61,12 @@ def dispatch(tasks: Sequence[Task], pool: Pool) -> Iterator[JobRecord | None]:
         yield None
 
 
-def _estimate_bytes(s: Settings) -> float:
-    from geohydro._pipeline.basin.terrain import dem_options
+def _estimate_bytes(settings: Settings) -> float:
+    from geohydro._pipeline.plan import dem_options, memory_needs
 
     try:
         with collect_warnings():
-            return estimate_bytes(s, dem_grid(s.dem, dem_options(s)).shape)
+            shape = open_dem(settings.dem, dem_options(settings)).grid.shape
+        return memory_needs(settings).estimate_bytes(shape)
     except Exception:  # the worker meets the same fault, and fails the job with it
         return 0.0

@@ -15,7 +15,7 @@ from loky.backend import get_context
 from geohydro._batch.workers.lifeline import follow
 from geohydro._batch.workers.task import Task
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._pipeline.memory import estimate_bytes, limit_bytes
+from geohydro._pipeline.plan import memory_needs
 from geohydro._settings import Settings
 from geohydro._shared.compute import thread_count
 
@@ -29,10 +29,10 @@ _ONE_THREAD = dict.fromkeys(
 
 def share_cores(settings: Sequence[Settings], workers: int | None) -> tuple[int, int]:
     """The number of workers for these jobs, and the threads of each."""
-    cores, first = thread_count(), settings[0]
+    cores, first = thread_count(), memory_needs(settings[0])
     if workers is None:
         # Idle workers keep their imports, which may take up to half of the memory.
-        by_memory = int(limit_bytes(first) / (2 * estimate_bytes(first, (0, 0))))
+        by_memory = int(first.limit_bytes / (2 * first.estimate_bytes((0, 0))))
         workers = min(cores // max(s.threads or 1 for s in settings), by_memory)
     workers = max(1, min(workers, len(settings)))
     return workers, max(1, cores // workers)
@@ -49,7 +49,7 @@ class LocalPool:
 
     def submit(self, task: Task, needs_bytes: float) -> Future | None:
         in_use_bytes = sum(size for _, size in self._busy.values())
-        if self._busy and in_use_bytes + needs_bytes > limit_bytes(task.job.settings):
+        if self._busy and in_use_bytes + needs_bytes > memory_needs(task.job.settings).limit_bytes:
             return None
         worker = self._idle.pop() if self._idle else _new_worker()
         try:

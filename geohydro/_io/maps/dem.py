@@ -35,17 +35,31 @@ class DemOptions:
 
 
 @dataclass(frozen=True)
+class DemFile:
+    """A DEM as its header describes it: the grid that it gives, and any polygons that clip it."""
+
+    path: str | Path
+    options: DemOptions
+    grid: Grid
+    outline: list | None
+
+
+@dataclass(frozen=True)
 class Dem:
     elevation_m: Floats
     grid: Grid
     metres_per_unit: float
 
 
-def read_dem(path: str | Path, options: DemOptions | None = None) -> Dem:
-    options = options or DemOptions()
+def open_dem(path: str | Path, options: DemOptions) -> DemFile:
+    with open_raster(path) as raster:
+        return DemFile(path, options, *_plan(path, raster, options))
+
+
+def read_dem(file: DemFile) -> Dem:
+    path, options, grid = file.path, file.options, file.grid
     with open_raster(path) as raster:
         band = _height_band(path, raster, options.band)
-        grid, outline = _plan(path, raster, options)
         with about(path):
             _check_distortion(grid)
         if options.z_unit:
@@ -54,18 +68,12 @@ def read_dem(path: str | Path, options: DemOptions | None = None) -> Dem:
             unit = height_unit(path, raster, band, grid.crs, options.crs)
         reader = HeightReader(raster, band, unit, options.nodata)
         heights = _resampled(reader, grid) if options.resample_m else _north_up(reader, grid)
-        if outline is not None:
+        if file.outline is not None:
             from geohydro._io.maps.vector import touched_cells
 
-            heights[~touched_cells(outline, grid, all_touched=True)] = np.nan
+            heights[~touched_cells(file.outline, grid, all_touched=True)] = np.nan
         check_heights(path, heights, reader)
     return Dem(heights, grid, unit)
-
-
-def dem_grid(path: str | Path, options: DemOptions) -> Grid:
-    """The grid that `read_dem` would give, from the file's header alone."""
-    with open_raster(path) as raster:
-        return _plan(path, raster, options)[0]
 
 
 def _height_band(path: str | Path, raster: DatasetReader, band: int | None) -> int:

@@ -1,13 +1,14 @@
 """Tables that describe a reservoir or a unit hydrograph."""
 
+from pathlib import Path
+
 import numpy as np
 
 from geohydro._io.tables.table import TableOptions, read_table
 from geohydro._io.tables.table_header import split_unit
-from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import about
 from geohydro._shared.units import convert
-from geohydro.runoff import LevelPool, UnitHydrograph
+from geohydro.runoff import LevelPool, Pond, UnitHydrograph, resampled_unit_hydrograph
 
 _STORAGE, _OUTFLOW = ("storage", "volume"), ("outflow", "discharge", "flow")
 # A unit hydrograph's column names both the discharge and the depth that it is for.
@@ -20,8 +21,8 @@ _ORDINATES = {
 }
 
 
-def read_level_pool(path: str, options: TableOptions) -> tuple[LevelPool, Floats | None]:
-    """The pool, and the water level of each row if the table gives it."""
+def read_pond(path: str, options: TableOptions) -> Pond:
+    """The reservoir of a table of storage and outflow, which is named after its file."""
     table = read_table(path, expected=(*_STORAGE, *_OUTFLOW, "stage", "elevation"), options=options)
     storage, outflow = table.quantity(*_STORAGE, unit="m3"), table.quantity(*_OUTFLOW, unit="m3/s")
     for values, stems, unit in ((storage, _STORAGE, "m3"), (outflow, _OUTFLOW, "m3/s")):
@@ -33,7 +34,7 @@ def read_level_pool(path: str, options: TableOptions) -> tuple[LevelPool, Floats
     stage = table.find_quantity("stage", "elevation", "level", unit="m")
     stage_m = table.quantity(stage, unit="m") if stage and split_unit(stage)[1] else None
     with about(path):
-        return LevelPool(storage_m3=storage, outflow_m3s=outflow), stage_m
+        return Pond(Path(path).stem, LevelPool(storage_m3=storage, outflow_m3s=outflow), stage_m)
 
 
 def read_unit_hydrograph(path: str, duration_s: float, options: TableOptions) -> UnitHydrograph:
@@ -44,11 +45,5 @@ def read_unit_hydrograph(path: str, duration_s: float, options: TableOptions) ->
     table.refuse(ordinates < 0, column, "is negative. Correct it")
     time_column = str(table.find_quantity("time", unit="s"))
     table.refuse(np.diff(time_s, prepend=-1e-9) <= 0, time_column, "must follow the row above")
-    if time_s[0] > 0:
-        time_s, ordinates = np.append(0, time_s), np.append(0, ordinates)
-    # An even step that divides the duration, and is as fine as the table within reason.
-    finest_s = max(np.diff(time_s).min(initial=duration_s), max(time_s[-1], duration_s) / 10_000)
-    step_s = duration_s / np.ceil(duration_s / finest_s - 1e-6)
-    even = np.interp(np.arange(0, time_s[-1] + step_s, step_s), time_s, ordinates, right=0)
     with about(path):
-        return UnitHydrograph(even, step_s=step_s, duration_s=duration_s)
+        return resampled_unit_hydrograph(time_s, ordinates, duration_s=duration_s)

@@ -19,6 +19,8 @@ from geohydro.records import (
     annual_maxima,
     fit_frequency,
     partial_duration_peaks,
+    scaled_log_curve,
+    ungauged_years,
     water_years,
 )
 
@@ -84,9 +86,7 @@ def gauge_curve_m3s(path: str | Path, options: TableOptions = NO_OPTIONS) -> Fre
         curve = fit_frequency(record.peak)
     except GeohydroError as error:
         raise GeohydroError(f"{path}: {error}") from None
-    size = convert(1.0, str(record.unit), "m3/s")
-    mean = curve.mean + float(np.log10(size))
-    return replace(curve, mean=mean, low_threshold=curve.low_threshold * size)
+    return scaled_log_curve(curve, convert(1.0, str(record.unit), "m3/s"))
 
 
 def read_peaks(
@@ -168,7 +168,7 @@ def _with_history(
             f"--historic-start {start} must be a year no later than the first peak of"
             f" {record.source}."
         )
-    ungauged = np.setdiff1d(np.arange(start, listed.max() + 1), np.append(gauged, unknown))
+    ungauged = ungauged_years(start, listed.max(), accounted_for=np.append(gauged, unknown))
     historic = HistoricFloods(peaks=peaks, years=ungauged.size, threshold=threshold)
     warn(
         "historic_period",

@@ -23,7 +23,13 @@ from geohydro._io.tables.table import Table, TableOptions, column_name, read_tab
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
-from geohydro.hydraulics import Compound, FloodSection, manning_velocity_m_s
+from geohydro.hydraulics import (
+    Compound,
+    FloodSection,
+    ground_points,
+    high_water_profile_m,
+    manning_velocity_m_s,
+)
 
 _AREA = ("area", "flow_area")
 _PERIMETER = ("wetted_perimeter", "perimeter")
@@ -97,7 +103,7 @@ def points_frame(flood: FloodSurvey) -> pd.DataFrame:
         flood.surveys, flood.sections, flood.distance_m, strict=True
     ):
         shape = survey.section
-        station, elevation = shape._outline()
+        station, elevation = ground_points(shape)
         part, roughness = np.zeros(len(station), dtype=int), np.array([survey.manning_n])
         if isinstance(shape, Compound):
             part = np.searchsorted(shape.divisions_m, station, side="right")
@@ -155,7 +161,7 @@ def _water_levels_m(
 
 
 def _levels_from_marks(path: str, distance: Floats, options: TableOptions) -> Floats:
-    """The mean of the banks' profiles, each drawn straight from mark to mark."""
+    """The water level at each section, from a table of marks that must span them all."""
     table = read_table(path, expected=(*DISTANCE, *WATER_LEVEL, *ELEVATION), options=options)
     bank = table.find("bank", "side")
     marks = pd.DataFrame(
@@ -165,7 +171,7 @@ def _levels_from_marks(path: str, distance: Floats, options: TableOptions) -> Fl
             "bank": list(map(column_name, table.text(bank, blanks=True))) if bank else "",
         }
     )
-    levels = []
+    banks = []
     for name, own in marks.groupby("bank"):
         profile = own.groupby("distance")["level"].mean()
         first, last = profile.index[[0, -1]]
@@ -175,8 +181,8 @@ def _levels_from_marks(path: str, distance: Floats, options: TableOptions) -> Fl
                 f" {figure(last)} m, but the sections from {figure(distance.min())} to"
                 f" {figure(distance.max())} m. Add marks at or beyond the end sections."
             )
-        levels.append(np.interp(distance, profile.index, profile))
-    return np.mean(levels, axis=0)
+        banks.append((profile.index.to_numpy(), profile.to_numpy()))
+    return high_water_profile_m(distance, banks)
 
 
 def _from_area(name: str, row: Table, level_m: float, manning_n: float | None) -> FloodSection:

@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geohydro._io.maps.dem import DemOptions, dem_grid, read_dem
+from geohydro._io.maps.dem import DemOptions, open_dem, read_dem
 from geohydro._io.maps.vector import read_vector
 from geohydro._io.surveys.sections import NAME, Survey, about_section, divided, read_roughness
 from geohydro._io.tables.table import Table, attribute_table
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
-from geohydro.hydraulics import Surveyed, cut_section, ground_lengths_m
+from geohydro.hydraulics import Surveyed, cut_section, ground_lengths_m, ground_points
 
 
 def cut_sections(
     source: str, dem_path: str, options: DemOptions, manning_n: float | None
 ) -> tuple[list[Survey], Floats]:
     """A section for each line, and the straight distances between their lowest points."""
-    grid = dem_grid(dem_path, options)
+    grid = open_dem(dem_path, options).grid
     lines = read_vector(source, grid.crs, ["Line"])
     shapes = shapely.line_merge(lines.geometry.to_numpy(), directed=True)
     table = attribute_table(source, lines)
@@ -34,7 +34,7 @@ def cut_sections(
 
     margin = 3 * max(grid.transform.a, -grid.transform.e)
     west, south, east, north = lines.total_bounds + margin * np.array([-1, -1, 1, 1])
-    dem = read_dem(dem_path, replace(options, clip=(west, south, east, north)))
+    dem = read_dem(open_dem(dem_path, replace(options, clip=(west, south, east, north))))
     warn(
         "section_from_dem",
         f"The sections come from cells of {figure(dem.grid.geometry.size_m, 2)} m. A DEM misses"
@@ -48,7 +48,7 @@ def cut_sections(
                 dem.elevation_m, line=vertices, transform=dem.grid.transform[:6], crs=grid.crs
             )
         surveys.append(_with_roughness(name, table.select([row]), ground, manning_n))
-        station, height = ground._outline()
+        station, height = ground_points(ground)
         share = np.median(station[height <= height.min() + 1e-3]) / station[-1]
         lowest.append(shape.interpolate(share, normalized=True))
     return surveys, ground_lengths_m(shapely.get_coordinates(lowest), grid.crs)

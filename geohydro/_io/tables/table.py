@@ -19,14 +19,14 @@ from geohydro._io.tables.table_header import (
     split_unit,
 )
 from geohydro._io.tables.table_numbers import parse_numbers, proven_mark, readings
-from geohydro._io.tables.table_source import Cell, Layout, layouts, split_sheet
+from geohydro._io.tables.table_source import Cell, Layout, layouts
 from geohydro._io.tables.table_times import Times, parse_times
 from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.table_options import CellError, DecimalMark, TableOptions
 from geohydro._shared.units import UNITS, canonical_unit, convert
 
-__all__ = ["NO_OPTIONS", "Table", "TableOptions", "column_name", "read_table", "split_sheet"]
+__all__ = ["NO_OPTIONS", "Table", "TableOptions", "column_name", "read_table"]
 
 NO_OPTIONS = TableOptions()
 _NO_VALUE = {"", "-", "–", "—", "--", "na", "n/a", "#n/a", "nan", "null", "none"}

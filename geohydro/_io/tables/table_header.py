@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from geohydro._io.tables.table_numbers import readings
-from geohydro._io.tables.table_source import Cell, Layout, OpenQuoteError, split_sheet
+from geohydro._io.tables.table_source import Cell, Layout, OpenQuoteError
 from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import split_source
 from geohydro._shared.units import UNITS, canonical_unit
 
 _ROWS_SEARCHED = 500
@@ -72,7 +73,7 @@ def find_header(
     if len(rivals) > 1:
         raise GeohydroError(
             f"{path} has such a table on several sheets: {', '.join(rivals)}. Name one, like"
-            f" {split_sheet(path)[0].name}:{rivals[0]}."
+            f" {split_source(path)[0].name}:{rivals[0]}."
         )
     return layout, -negated_index
 

@@ -6,7 +6,6 @@ import csv
 import datetime
 import io
 import itertools
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from typing import Any
 
 from geohydro._shared.errors import GeohydroError
 from geohydro._shared.limits import MAX_TABLE_ROWS
+from geohydro._shared.sources import split_source
 
 # A workbook's numbers stay numbers, so that no decimal mark is ever guessed for them.
 Cell = str | float
@@ -45,15 +45,9 @@ class Layout:
     encoding_assumed: bool = False
 
 
-def split_sheet(path: str | Path) -> tuple[Path, str | None]:
-    """`book.xlsx:Sheet` as the file and the sheet. Any other path has no sheet."""
-    match = re.fullmatch(r"(.+\.xls[xm]):(.+)", str(path), re.IGNORECASE)
-    return (Path(match[1]), match[2]) if match else (Path(path), None)
-
-
 def layouts(path: str | Path, encoding: str | None) -> list[Layout]:
     """The ways to see the file, the likeliest first."""
-    file, sheet = split_sheet(path)
+    file, sheet = split_source(path)
     data = _read_bytes(file)
     if data.startswith(_ZIP):
         return _sheets(file, data, sheet)
@@ -69,7 +63,7 @@ def layouts(path: str | Path, encoding: str | None) -> list[Layout]:
 
 def read_text(path: str | Path, encoding: str | None) -> str | None:
     """The file's text, for formats that are not tables. None if it is a workbook."""
-    file, _ = split_sheet(path)
+    file, _ = split_source(path)
     data = _read_bytes(file)
     return None if data.startswith(_ZIP) else _decode(file, data, encoding)[0]
 

@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from geohydro._pipeline.basin.delineation import Delineation
 from geohydro._pipeline.basin.footprint import Footprint
-from geohydro._pipeline.basin.outlets import Outlet, default_threshold_m2, threshold_m2
-from geohydro._settings import Settings
-from geohydro._settings.fields import measure
-from geohydro._shared.arrays import Bools, Ints
+from geohydro._pipeline.basin.outlets import Outlet
+from geohydro._shared.arrays import Ints
 from geohydro._shared.errors import warn
 from geohydro._shared.text import area_text
 from geohydro.network import (
@@ -28,14 +27,27 @@ from geohydro.network import (
     profile_from,
     stream_network,
 )
-from geohydro.terrain import CellGeometry, FlowGraph, Grid
+from geohydro.runoff import Pond
+from geohydro.terrain import FlowGraph, Grid
 
 _MOST_THRESHOLD_SHARE = 0.05
 _COARSE = 10  # times the default threshold
 _FEW_STREAMS = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class StreamOptions:
+    threshold_m2: float | None
+    """None leaves it to the drop test or the default."""
+    default_threshold_m2: float
+    by_drop_test: bool
+    divided: bool
+    """Whether there are sub-basins. They always end at outlets and reservoirs."""
+    at_confluences: bool
+    subbasin_m2: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Basin:
     outlet: Outlet
     grid: Grid  # the DEM's
@@ -45,6 +57,7 @@ class Basin:
     drop_trials: list[DropTrial]
     network: StreamNetwork
     subbasins: Subbasins | None
+    ponds: dict[int, Pond]  # by the sub-basin at whose outlet each lies
 
     @property
     def id(self) -> int:
@@ -79,43 +92,50 @@ class Basin:
         return float(np.einsum("i,i", values, self.graph.area_m2) / self.area_m2)
 
 
-def build_basin(
-    s: Settings, grid: Grid, outlet: Outlet, graph: FlowGraph, footprint: Footprint, cuts: Bools
-) -> Basin:
-    """`cuts` marks the cells of the flattened grid at which a sub-basin must end."""
-    trials = drop_trials(graph) if s.stream_threshold == "drop" else []
-    threshold = _threshold_m2(s, grid.geometry, graph.upstream_area_m2[0], trials)
-    network = stream_network(graph, threshold)
-    subbasins = None
-    if s.subbasins or s.reservoir:
-        streams = is_stream(graph, threshold)
-        is_outlet = cuts[graph.cells]
-        if s.subbasins == "confluences":
+def build_basin(land: Delineation, outlet: Outlet, options: StreamOptions) -> Basin:
+    graph = land.graph_of(outlet)
+    alone = len(graph) == len(land.footprint.cells)
+    trials = drop_trials(graph) if options.by_drop_test else []
+    threshold_m2 = _threshold_m2(options, graph.upstream_area_m2[0], trials)
+    network = stream_network(graph, threshold_m2)
+    subbasins, ponds = None, {}
+    if options.divided:
+        streams, is_outlet = is_stream(graph, threshold_m2), land.is_named[graph.cells]
+        if options.at_confluences:
             is_outlet |= confluences(graph, network)
-        elif s.subbasins not in (None, "outlets"):
-            target = measure(str(s.subbasins), "m2", grid.geometry.size_m**2)
-            is_outlet = outlets_by_area(graph, is_outlet, streams, target)
+        elif options.subbasin_m2:
+            is_outlet = outlets_by_area(graph, is_outlet, streams, options.subbasin_m2)
         subbasins = divide(graph, is_outlet, streams)
-    return Basin(outlet, grid, graph, footprint, threshold, trials, network, subbasins)
+        cells = enumerate(graph.cells[subbasins.outlet].tolist())
+        ponds = {subbasin: land.ponds[cell] for subbasin, cell in cells if cell in land.ponds}
+    return Basin(
+        outlet=outlet,
+        grid=land.grid,
+        graph=graph,
+        footprint=land.footprint if alone else Footprint.of(land.grid, graph.cells),
+        threshold_m2=threshold_m2,
+        drop_trials=trials,
+        network=network,
+        subbasins=subbasins,
+        ponds=ponds,
+    )
 
 
-def _threshold_m2(
-    s: Settings, geometry: CellGeometry, area_m2: float, trials: list[DropTrial]
-) -> float:
-    threshold, default = threshold_m2(s, geometry), default_threshold_m2(geometry)
-    if s.stream_threshold not in (None, "drop"):
+def _threshold_m2(options: StreamOptions, area_m2: float, trials: list[DropTrial]) -> float:
+    default = options.default_threshold_m2
+    if threshold := options.threshold_m2:
         if threshold > area_m2:
             warn(
                 "no_streams",
-                f"--stream-threshold {s.stream_threshold} is more than the basin's"
+                f"--stream-threshold is {area_text(threshold)}, more than the basin's"
                 f" {area_text(area_m2)}, so it has no channels, and its densities mean nothing.",
             )
         elif threshold > _COARSE * default:
             _warn_coarse(threshold)
         return threshold
-    threshold = min(threshold, _MOST_THRESHOLD_SHARE * area_m2)
+    threshold = min(default, _MOST_THRESHOLD_SHARE * area_m2)
     passed = next((trial for trial in trials if trial.passes), None)
-    if s.stream_threshold and passed is None:
+    if options.by_drop_test and passed is None:
         warn(
             "drop_test_failed",
             f"No threshold passed the constant-drop test, so the default of {area_text(threshold)}"

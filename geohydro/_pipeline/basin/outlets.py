@@ -8,14 +8,29 @@ import pyproj
 
 from geohydro._io.maps.outlets import Place
 from geohydro._pipeline.basin.terrain import Terrain
-from geohydro._settings import Settings
-from geohydro._settings.fields import measure
 from geohydro._shared.errors import GeohydroError, about, about_basin, warn
 from geohydro._shared.limits import MAX_OUTLETS
 from geohydro._shared.text import area_text
-from geohydro.terrain import EXIT, SINK, CellGeometry, Drainage, Grid, Snapped, end_of_sink, snap
+from geohydro.terrain import (
+    EXIT,
+    SINK,
+    Drainage,
+    Grid,
+    Snapped,
+    codes_of,
+    end_of_sink,
+    snap,
+)
 
 _DEGREES = pyproj.CRS("EPSG:4326")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutletOptions:
+    snap_m: float
+    stream_threshold_m2: float
+    """As far as it can be known before there is a basin."""
+    all_basins_m2: float | None
 
 
 @dataclass(frozen=True)
@@ -92,38 +107,26 @@ def _advice(place: Place, grid: Grid) -> str:
     return "Check the point, and name its CRS with --outlet-crs if that is not the DEM's."
 
 
-def snap_reach_m(s: Settings, geometry: CellGeometry) -> float:
-    return measure(s.snap, "m", geometry.size_m) if s.snap else max(200.0, 5 * geometry.size_m)
-
-
-def default_threshold_m2(geometry: CellGeometry) -> float:
-    return max(1e5, 25 * geometry.size_m**2)
-
-
-def threshold_m2(s: Settings, geometry: CellGeometry) -> float:
-    """The stream threshold, as far as it can be known without a basin."""
-    if s.stream_threshold in (None, "drop"):
-        return default_threshold_m2(geometry)
-    return measure(str(s.stream_threshold), "m2", geometry.size_m**2)
-
-
-def snapped(point: Point, s: Settings, drainage: Drainage, what: str = "The outlet") -> Snapped:
-    reach, threshold = snap_reach_m(s, drainage.geometry), threshold_m2(s, drainage.geometry)
+def snapped(point: Point, options: OutletOptions, drainage: Drainage, what: str) -> Snapped:
+    reach_m, threshold_m2 = options.snap_m, options.stream_threshold_m2
     with about(point.label):
-        return snap(drainage, point.row, point.column, reach, threshold, point.place.area_m2, what)
+        return snap(
+            drainage, point.row, point.column, reach_m, threshold_m2, point.place.area_m2, what
+        )
 
 
 def choose_outlets(
-    points: list[Point], s: Settings, terrain: Terrain, drainage: Drainage
+    points: list[Point], options: OutletOptions, terrain: Terrain, drainage: Drainage
 ) -> list[Outlet]:
     if not points:
+        least_m2 = options.all_basins_m2
         # Keeping sinks should shrink the default basin, and not swap it for another.
-        return _largest(s, drainage if s.all_basins else terrain.overflowing or drainage)
+        return _largest(least_m2, drainage if least_m2 else terrain.overflowing or drainage)
     outlets: list[Outlet] = []
     first_at: dict[tuple[int, int], Outlet] = {}
     for basin_id, point in enumerate(points, start=1):
         with about_basin(basin_id):
-            at = snapped(point, s, drainage)
+            at = snapped(point, options, drainage, "The outlet")
             cell = at.row, at.column
             if terrain.sinks is not None:
                 cell = end_of_sink(terrain.codes, terrain.sinks, *cell)
@@ -136,19 +139,21 @@ def choose_outlets(
     return outlets
 
 
-def _largest(s: Settings, drainage: Drainage) -> list[Outlet]:
-    codes, area = drainage._codes.ravel(), drainage.upstream_area_m2.ravel()
+def _largest(least_m2: float | None, drainage: Drainage) -> list[Outlet]:
+    """The outlets of all basins of this size, or without one that of the largest basin."""
+    codes, area = codes_of(drainage).ravel(), drainage.upstream_area_m2.ravel()
     ends = np.flatnonzero(codes - np.uint8(EXIT) <= SINK - EXIT)
     if (leaves := codes[ends] != SINK).any():
         ends = ends[leaves]
     ends = ends[np.argsort(-area[ends], kind="stable")]
     count = 1
-    if s.all_basins:
-        count = int((area[ends] >= measure(s.all_basins, "m2", drainage.geometry.size_m**2)).sum())
+    if least_m2:
+        count = int((area[ends] >= least_m2).sum())
         if not 0 < count <= MAX_OUTLETS:
             raise GeohydroError(
-                f"--all-basins {s.all_basins} gives {count:,} basins, where 1 to {MAX_OUTLETS:,}"
-                f" can be run. The largest is {area_text(area[ends[0]])}. Choose another size."
+                f"--all-basins of {area_text(least_m2)} gives {count:,} basins, where 1 to"
+                f" {MAX_OUTLETS:,} can be run. The largest is {area_text(area[ends[0]])}."
+                " Choose another size."
             )
-    cells = (divmod(int(cell), drainage._codes.shape[1]) for cell in ends[:count])
+    cells = (divmod(int(cell), codes_of(drainage).shape[1]) for cell in ends[:count])
     return [Outlet(i, f"basin {i}", Snapped(r, c, 0.0)) for i, (r, c) in enumerate(cells, start=1)]

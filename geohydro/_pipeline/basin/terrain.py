@@ -1,20 +1,18 @@
 """The terrain stage: from the DEM and what the user knows of the ground, to its drainage."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import shapely
 from rasterio.fill import fillnodata
 
-from geohydro._io.maps.dem import Dem, DemOptions
+from geohydro._io.maps.dem import Dem
 from geohydro._io.maps.raster import aligned_window, open_raster, sample_raster
 from geohydro._io.maps.vector import read_vector, touched_cells
-from geohydro._settings import Settings
-from geohydro._settings.fields import measure
 from geohydro._shared.arrays import Bools, Floats
 from geohydro._shared.errors import GeohydroError, about, warn
 from geohydro._shared.text import area_text
-from geohydro._shared.units import quantity
 from geohydro.terrain import (
     SINK,
     CellGeometry,
@@ -22,6 +20,7 @@ from geohydro.terrain import (
     Drainage,
     Grid,
     breach,
+    codes_of,
     directions_from_codes,
     drainage_of,
     fill_and_direct,
@@ -35,6 +34,23 @@ from geohydro.terrain import (
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Conditioning:
+    """How the DEM is made to drain. The texts are paths of files."""
+
+    breach_length_m: float | None
+    """None fills every depression."""
+    burn: str | None
+    burn_depth_m: float
+    walls: str | None
+    sinks: str | None
+    sink_depth_m: float | None
+    sink_area_m2: float | None
+    uses_pysheds: bool
+    flow_direction: str | None
+    flow_codes: Literal["esri", "taudem"] | None
+
+
 @dataclass(frozen=True)
 class Terrain:
     ground_m: Floats  # as read, with voids patched
@@ -44,45 +60,39 @@ class Terrain:
     burnt: Bools | None = None
 
 
-def dem_options(s: Settings) -> DemOptions:
-    resample_m = quantity(s.resample, "m") if s.resample else None
-    return DemOptions(s.crs, s.z_unit, s.nodata, s.band, s.clip, resample_m)  # type: ignore[arg-type]
-
-
-def breach_limit_m(s: Settings, geometry: CellGeometry) -> float:
-    size = geometry.size_m
-    return measure(s.breach_length, "m", size) if s.breach_length else max(100.0, 10 * size)
-
-
-def build_terrain(s: Settings, dem: Dem) -> tuple[Terrain, Drainage]:
+def build_terrain(dem: Dem, options: Conditioning) -> tuple[Terrain, Drainage]:
     grid, geometry = dem.grid, dem.grid.geometry
-    marked = _marked_sinks(s.sinks, grid) if s.sinks else None
+    marked = _marked_sinks(options.sinks, grid) if options.sinks else None
     ground, marked = _without_voids(dem.elevation_m, grid, marked)
-    steered = _steered(s, ground, grid)
+    steered = _steered(options, ground, grid)
     sinks = None
-    if s.sinks or s.sink_depth or s.sink_area:
-        sinks = _sinks(s, ground, steered, marked, geometry)
-    if s.flow_direction or s.engine == "pysheds":
-        overflowing = _foreign_drainage(s, ground, steered, grid)
+    if options.sinks or options.sink_depth_m or options.sink_area_m2:
+        sinks = _sinks(options, ground, steered, marked, geometry)
+    if options.flow_direction or options.uses_pysheds:
+        overflowing = _foreign_drainage(options, ground, steered, grid)
     else:
-        overflowing = _own_drainage(s, ground, steered, sinks, geometry)
-    burnt = steered < ground if s.burn else None
+        overflowing = _own_drainage(options, ground, steered, sinks, geometry)
+    burnt = steered < ground if options.burn else None
     if sinks is None:
-        return Terrain(ground, overflowing._codes, burnt=burnt), overflowing
-    stopped = stop_flow_in(overflowing._codes, sinks)
+        return Terrain(ground, codes_of(overflowing), burnt=burnt), overflowing
+    stopped = stop_flow_in(codes_of(overflowing), sinks)
     drainage = drainage_of(overflowing.elevation_m, stopped, geometry)
     return Terrain(ground, stopped, sinks, overflowing, burnt), drainage
 
 
 def _own_drainage(
-    s: Settings, ground: Floats, steered: Floats, sinks: Bools | None, geometry: CellGeometry
+    options: Conditioning,
+    ground: Floats,
+    steered: Floats,
+    sinks: Bools | None,
+    geometry: CellGeometry,
 ) -> Drainage:
     surface, bed = steered, ground
-    if s.conditioning == "breach":
+    if options.breach_length_m:
         may_cut = np.ones(ground.shape, np.bool_) if sinks is None else ~sinks
         if steered is not ground:
             may_cut &= steered <= ground  # not the walls
-        surface = bed = breach(steered, geometry, breach_limit_m(s, geometry), may_cut)
+        surface = bed = breach(steered, geometry, options.breach_length_m, may_cut)
         if steered is not ground:
             bed = np.where(steered == ground, surface, ground)
     filled, codes = fill_and_direct(surface, geometry)
@@ -91,33 +101,35 @@ def _own_drainage(
     )
 
 
-def _foreign_drainage(s: Settings, ground: Floats, steered: Floats, grid: Grid) -> Drainage:
-    with about(s.flow_direction or "pysheds"):
+def _foreign_drainage(
+    options: Conditioning, ground: Floats, steered: Floats, grid: Grid
+) -> Drainage:
+    with about(options.flow_direction or "pysheds"):
         codes = (
-            _read_directions(s, ground, grid)
-            if s.flow_direction
+            _read_directions(options, ground, grid)
+            if options.flow_direction
             else pysheds_directions(steered, grid.geometry)
         )
         area = drainage_of(ground, codes, grid.geometry).upstream_area_m2
     if (pits := codes == SINK).any():
         warn(
             "unresolved_pits",
-            f"The directions from {s.flow_direction or 'pysheds'} end in {pits.sum():,} cells"
+            f"The directions from {options.flow_direction or 'pysheds'} end in {pits.sum():,} cells"
             f" inside the DEM, which drain {area_text(area[pits].sum())} that no basin below them"
             " gets. geohydro's own routing leaves none.",
         )
     return Drainage(raise_along_flow(ground, codes), area, grid.geometry, codes)
 
 
-def _read_directions(s: Settings, ground: Floats, grid: Grid) -> Codes:
-    with open_raster(str(s.flow_direction)) as raster:
+def _read_directions(options: Conditioning, ground: Floats, grid: Grid) -> Codes:
+    with open_raster(str(options.flow_direction)) as raster:
         if aligned_window(raster, grid) is None:
             raise GeohydroError(
                 "It is not on the DEM's grid, and directions cannot be resampled. Give the DEM"
                 " that it was made from."
             )
-    values = np.nan_to_num(sample_raster(str(s.flow_direction), grid)).clip(0, 1e4)
-    return directions_from_codes(values.astype(np.int16), ground, s.flow_codes)
+    values = np.nan_to_num(sample_raster(str(options.flow_direction), grid)).clip(0, 1e4)
+    return directions_from_codes(values.astype(np.int16), ground, options.flow_codes)
 
 
 def _without_voids(
@@ -167,23 +179,25 @@ def _require_some(shapes: np.ndarray, source: str) -> None:
         raise GeohydroError(f"{source} has nothing on the DEM. Check its CRS and extent.")
 
 
-def _steered(s: Settings, ground: Floats, grid: Grid) -> Floats:
-    if not (s.burn or s.walls):
+def _steered(options: Conditioning, ground: Floats, grid: Grid) -> Floats:
+    if not (options.burn or options.walls):
         return ground
     lines, walls = [], None
-    if s.burn:
-        shapes = read_vector(s.burn, grid.crs, ["Line"], near=grid).geometry.to_numpy()
-        _require_some(shapes, s.burn)
+    if options.burn:
+        shapes = read_vector(options.burn, grid.crs, ["Line"], near=grid).geometry.to_numpy()
+        _require_some(shapes, options.burn)
         # Joined up, so that a hump between two pieces of one stream is cut too.
         merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes)))
         for line in shapely.get_parts(shapely.clip_by_rect(merged, *grid.bounds)):
             lines.append(np.column_stack(grid.to_cells(*shapely.get_coordinates(line).T)[::-1]))
-    if s.walls:
-        shapes = read_vector(s.walls, grid.crs, ["Line", "Polygon"], near=grid).geometry.to_numpy()
-        _require_some(shapes, s.walls)
+    if options.walls:
+        shapes = read_vector(
+            options.walls, grid.crs, ["Line", "Polygon"], near=grid
+        ).geometry.to_numpy()
+        _require_some(shapes, options.walls)
         outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
         walls = _sealed(touched_cells(list(outlines), grid, all_touched=True))
-    return steering_surface(ground, lines, quantity(s.burn_depth, "m"), walls)
+    return steering_surface(ground, lines, options.burn_depth_m, walls)
 
 
 def _sealed(walls: Bools) -> Bools:
@@ -194,12 +208,14 @@ def _sealed(walls: Bools) -> Bools:
 
 
 def _sinks(
-    s: Settings, ground: Floats, steered: Floats, marked: Bools | None, geometry: CellGeometry
+    options: Conditioning,
+    ground: Floats,
+    steered: Floats,
+    marked: Bools | None,
+    geometry: CellGeometry,
 ) -> Bools:
     # Against the higher surface, so that neither a trench nor a wall counts as a hollow.
     depth = fill_and_direct(steered, geometry)[0] - np.maximum(ground, steered)
     if marked is not None:
         marked = marked & ~np.isnan(ground)
-    min_depth_m = quantity(s.sink_depth, "m") if s.sink_depth else None
-    min_area_m2 = measure(s.sink_area, "m2", geometry.size_m**2) if s.sink_area else None
-    return kept_depressions(depth, geometry, marked, min_depth_m, min_area_m2)
+    return kept_depressions(depth, geometry, marked, options.sink_depth_m, options.sink_area_m2)

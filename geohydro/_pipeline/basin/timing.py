@@ -1,24 +1,39 @@
-"""The timing stage: travel times by the run's settings."""
+"""The timing stage: each cell's travel time to the outlet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from geohydro._pipeline.basin.basin import Basin
-from geohydro._pipeline.basin.cover import BasinCover
-from geohydro._settings import Settings
 from geohydro._shared.arrays import Floats
-from geohydro._shared.units import quantity
+from geohydro.cover import CellCover
 from geohydro.timing import FlowRegime, arrival_time_s, round_time_s, travel_time_s
 
-REFERENCE_MM_H = FlowRegime().excess_mm_h
+
+@dataclass(frozen=True, kw_only=True)
+class TimingOptions:
+    regime: FlowRegime
+    follows_storm: bool
+    """Whether each storm's own rate of excess takes the place of the regime's."""
+    velocity_m_s: float | None
+    tc_s: float | None
+    time_scale: float
+    step_s: float | None
+    isochrone_interval_s: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Timing:
     basin: Basin
+    options: TimingOptions
     time_s: Floats
-    excess_mm_h: float | None  # None at a constant velocity
-    scale: float  # what `--tc` and `--time-scale` multiplied the times by
+    scale: float
+    """What `--tc` and `--time-scale` multiplied the times by."""
+    step_s: float
+
+    @property
+    def excess_mm_h(self) -> float | None:
+        """The rate that set the velocities, unless one velocity was given."""
+        return None if self.options.velocity_m_s else self.options.regime.excess_mm_h
 
     @cached_property
     def tc_s(self) -> float:
@@ -33,43 +48,31 @@ class Timing:
         return min(arrival_time_s(self.time_s, self.basin.graph.area_m2, 0.99), self.tc_s)
 
 
-def regime(s: Settings, excess_mm_h: float = REFERENCE_MM_H) -> FlowRegime:
-    return FlowRegime(
-        excess_mm_h=excess_mm_h,
-        sheet_length_m=quantity(s.sheet_length, "m"),
-        channel_n=s.channel_n,
-        width_coefficient=s.width_coefficient,
-        width_exponent=s.width_exponent,
-        min_slope=s.min_slope,
-    )
-
-
 def time_basin(
-    s: Settings,
-    basin: Basin,
-    cover: BasinCover,
-    base: Timing | None = None,
-    excess_mm_h: float | None = None,
+    basin: Basin, cover: CellCover, options: TimingOptions, base: Timing | None = None
 ) -> Timing:
-    """With `base`, keep its scale, so that other cover or rain still changes a given Tc."""
-    if s.velocity:
-        time_s, excess_mm_h = basin.graph.flow_length_m / quantity(s.velocity, "m/s"), None
+    """With `base`, keep its step, so that floods compare, and its scale.
+
+    Keeping the scale lets other cover or rain still change a Tc that was given.
+    """
+    if options.velocity_m_s:
+        time_s = basin.graph.flow_length_m / options.velocity_m_s
     else:
-        if excess_mm_h is None:
-            by_storm = s.excess_intensity == "storm"
-            excess_mm_h = REFERENCE_MM_H if by_storm else quantity(s.excess_intensity, "mm/h")
         time_s = travel_time_s(
             basin.graph,
             threshold_m2=basin.threshold_m2,
             manning_n=cover.manning_n,
             shallow_coefficient_m_s=cover.shallow_coefficient_m_s,
-            regime=regime(s, excess_mm_h),
+            regime=options.regime,
         )
-    scale = s.time_scale * (quantity(s.tc, "s") / float(time_s.max()) if s.tc else 1.0)
-    scale = base.scale if base else scale
+    to_given_tc = options.tc_s / float(time_s.max()) if options.tc_s else 1.0
+    scale = base.scale if base else options.time_scale * to_given_tc
     time_s *= scale
-    return Timing(basin, time_s, excess_mm_h, scale)
+    step_s = base.step_s if base else options.step_s or round_time_s(float(time_s.max()) / 20)
+    return Timing(basin=basin, options=options, time_s=time_s, scale=scale, step_s=step_s)
 
 
-def step_s(s: Settings, timing: Timing) -> float:
-    return quantity(s.step, "s") if s.step else round_time_s(timing.tc_s / 20)
+def retimed(timing: Timing, cover: CellCover, excess_mm_h: float) -> Timing:
+    """The travel times of the same land at another rate of excess."""
+    regime = replace(timing.options.regime, excess_mm_h=excess_mm_h)
+    return time_basin(timing.basin, cover, replace(timing.options, regime=regime), timing)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import shapely
 
-from geohydro._io.maps.outlets import point_crs, read_places
+from geohydro._io.maps.outlets import Place, read_places
 from geohydro._io.series.idf import read_idf
 from geohydro._io.series.series import read_flow, read_gauge_rain, read_rain
 from geohydro._io.tables.table import TableOptions, column_name
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._pipeline.basin.outlets import to_dem
-from geohydro._settings import Settings
-from geohydro._settings.specs import StormSpec, parse_storms
+from geohydro._settings.specs import StormSpec
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.errors import GeohydroError, about, suggestion, warn
 from geohydro._shared.sources import split_source
@@ -30,10 +30,31 @@ from geohydro.rainfall import (
     design_storm,
     is_implausible,
     nearest_gauge,
+    thiessen_polygons,
 )
 from geohydro.terrain import Grid
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RainFiles:
+    design_storms: list[StormSpec]
+    idf: str | None
+    areal_reduction: float
+    measured: Sequence[str]
+    gauges: str | None
+    variable: str | None
+    observed: Sequence[str]
+
+
+@dataclass(frozen=True)
+class GaugeArea:
+    """The part of a basin that is nearest to one rain gauge."""
+
+    name: str
+    area_m2: float
+    shape: shapely.MultiPolygon
 
 
 @dataclass(frozen=True)
@@ -42,7 +63,7 @@ class Rain:
 
     zone: Ints | None
     hyetographs: list[Hyetograph]
-    thiessen: dict[str, shapely.Geometry] | None = None  # in the order of the zones
+    thiessen: Sequence[GaugeArea] = ()
 
     @property
     def duration_s(self) -> float:
@@ -98,17 +119,21 @@ class Storm:
     observed: Observed | None = None
 
 
-def read_storms(s: Settings, grid: Grid, options: TableOptions) -> list[Storm]:
-    idf = read_idf(s.idf, options) if s.idf else None
-    specs = {spec.name: spec for text in s.storm for spec in parse_storms(text)}
-    designed = [_design_storm(Design(spec, idf, s.areal_reduction)) for spec in specs.values()]
-    measured = [_measured_storm(path, s, grid, options) for path in s.rain]
+def read_storms(
+    files: RainFiles, grid: Grid, crs: pyproj.CRS | None, options: TableOptions
+) -> list[Storm]:
+    """`crs` is that of the gauges' coordinates, where a table gives them."""
+    idf = read_idf(files.idf, options) if files.idf else None
+    designed = [
+        _design_storm(Design(spec, idf, files.areal_reduction)) for spec in files.design_storms
+    ]
+    measured = [_measured_storm(path, files, grid, crs, options) for path in files.measured]
     names = [storm.name for storm in measured]
     for i, name in enumerate(names):
         if names.count(name) > 1:
             measured[i] = replace(measured[i], name=f"{name} ({names[: i + 1].count(name)})")
     gauged = measured or designed
-    for i, path in enumerate(s.observed[: len(gauged)]):
+    for i, path in enumerate(files.observed[: len(gauged)]):
         gauged[i] = replace(gauged[i], observed=_observed(path, gauged[i], options))
     return designed + measured
 
@@ -125,29 +150,32 @@ def _design_storm(design: Design) -> Storm:
     return Storm(name, lambda _: rain, duration_s, design)
 
 
-def _measured_storm(source: str, s: Settings, grid: Grid, options: TableOptions) -> Storm:
+def _measured_storm(
+    source: str, files: RainFiles, grid: Grid, crs: pyproj.CRS | None, options: TableOptions
+) -> Storm:
     path, sheet = split_source(source)
     name = path.stem + (f":{sheet}" if sheet else "")
     if path.suffix.lower() in _NETCDF:
         from geohydro._io.series.rain_grid import read_rain_grid
 
-        if s.rain_gauges:
+        if files.gauges:
             raise GeohydroError(
                 f"--rain-gauges places the gauges of a table, but {path} is a grid."
             )
-        cube = read_rain_grid(str(path), sheet or s.rain_variable, grid.crs)
+        cube = read_rain_grid(str(path), sheet or files.variable, grid.crs)
         return Storm(
             name,
             lambda basin: Rain(*cube.over(grid.centres(basin.graph.cells), grid.crs)),
             cube.time_s[-1],
             start=cube.start,
         )
-    if not s.rain_gauges:
+    if not files.gauges:
         series = read_rain(source, options)
         rain = Rain(None, [series.hyetograph])
         return Storm(name, lambda _: rain, rain.duration_s, start=series.start)
     by_gauge = read_gauge_rain(source, options)
-    names, points = _gauge_points(s, grid, options, Path(source), list(by_gauge))
+    places = read_places(files.gauges, grid.crs, crs, options)
+    names, points = _gauge_points(files.gauges, places, grid, Path(source), list(by_gauge))
     storms = [series.hyetograph for series in by_gauge.values()]
     return Storm(
         name,
@@ -158,13 +186,12 @@ def _measured_storm(source: str, s: Settings, grid: Grid, options: TableOptions)
 
 
 def _gauge_points(
-    s: Settings, grid: Grid, options: TableOptions, table: Path, keys: list[str]
+    source: str, found: list[Place], grid: Grid, table: Path, keys: list[str]
 ) -> tuple[list[str], Floats]:
-    found = read_places(str(s.rain_gauges), grid.crs, point_crs(s.outlet_crs), options)
     places = {column_name(place.name): place for place in found if place.name}
     if missing := [key for key in keys if key not in places]:
         raise GeohydroError(
-            f"{s.rain_gauges} has no point named '{missing[0]}', a gauge in {table.name}."
+            f"{source} has no point named '{missing[0]}', a gauge in {table.name}."
             f"{suggestion(missing[0], places) or ' Give each point a name.'}"
         )
     if idle := [str(place.name) for key, place in places.items() if key not in keys]:
@@ -176,11 +203,11 @@ def _gauge_points(
     away = np.abs(points - [(west + east) / 2, (south + north) / 2]).max(axis=1)
     if not (away < far).all():
         raise GeohydroError(
-            f"{s.rain_gauges}: the gauge {used[int(np.argmax(~(away < far)))].name} is over 200 km"
+            f"{source}: the gauge {used[int(np.argmax(~(away < far)))].name} is over 200 km"
             " from the DEM. Check its coordinates, and name their CRS with --outlet-crs."
         )
     if len(np.unique(points, axis=0)) < len(points):
-        raise GeohydroError(f"{s.rain_gauges} has two gauges at one point. Keep one of them.")
+        raise GeohydroError(f"{source} has two gauges at one point. Keep one of them.")
     return [str(place.name) for place in used], points
 
 
@@ -190,15 +217,10 @@ def _thiessen(basin: Basin, names: list[str], points: Floats, storms: list[Hyeto
     to_metres = np.array([width / grid.transform.a, height / -grid.transform.e])
     centres = grid.centres(basin.graph.cells)
     zone = nearest_gauge(cells_xy_m=centres * to_metres, gauges_xy_m=points * to_metres)
-    shapes = [basin.outline]
-    if len(names) > 1:
-        frame = shapely.transform(basin.outline.envelope, lambda xy: xy * to_metres)
-        cells = shapely.voronoi_polygons(
-            shapely.multipoints(points * to_metres), extend_to=frame, ordered=True
-        )
-        cells = shapely.transform(cells, lambda xy: xy / to_metres)
-        shapes = shapely.intersection(shapely.get_parts(cells), basin.outline)
-    return Rain(zone, storms, dict(zip(names, shapes, strict=True)))
+    shapes = thiessen_polygons(basin.outline, points, to_metres)
+    areas_m2 = np.bincount(zone, basin.graph.area_m2, len(names))
+    gauges = map(GaugeArea, names, areas_m2, shapes)
+    return Rain(zone, storms, [gauge for gauge in gauges if gauge.area_m2])
 
 
 def _observed(path: str, storm: Storm, options: TableOptions) -> Observed:

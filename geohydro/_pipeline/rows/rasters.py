@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from geohydro._io.results.schema import NO_DIRECTION
-from geohydro._pipeline.flood.floods import Case
+from geohydro._pipeline.basin.timing import Timing
 from geohydro._shared.arrays import Ints
+from geohydro.cover import CellCover
 from geohydro.terrain import Codes, Grid, to_esri
 
 _Parts = list[tuple[Ints, np.ndarray | float]]
@@ -19,16 +20,16 @@ class Rasters:
         self.grid = grid
         self._parts: dict[str, _Parts] = defaultdict(list)
 
-    def add(self, case: Case, cells: Ints, codes: Codes) -> None:
+    def add(self, timing: Timing, cover: CellCover, cells: Ints, codes: Codes) -> None:
         """Add a basin that lies in no other. `cells` are its indexes in this grid."""
-        graph = case.timing.basin.graph
+        graph = timing.basin.graph
         values = {
             "elevation": graph.elevation_m,
             "flow_direction": to_esri(codes.ravel()[graph.cells]),
             "upstream_area": np.multiply(graph.upstream_area_m2, 1e-6, dtype=np.float32),
-            "travel_time": np.multiply(case.timing.time_s, 1 / 60, dtype=np.float32),
-            "curve_number": case.cover.curve_number,
-            "roughness": case.cover.manning_n if case.settings.land_cover else None,
+            "travel_time": np.multiply(timing.time_s, 1 / 60, dtype=np.float32),
+            "curve_number": cover.curve_number,
+            "roughness": cover.manning_n if cover.land_use else None,
         }
         for name, value in values.items():
             if value is not None:

@@ -8,11 +8,10 @@ import shapely
 from geohydro._io.results.contents import Rows
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._pipeline.basin.timing import Timing
-from geohydro._pipeline.flood.floods import Case
-from geohydro._pipeline.flood.land import foot_times_s
 from geohydro._shared.arrays import Floats, Ints
-from geohydro._shared.sums import sum_by
-from geohydro.network import profile_from
+from geohydro._shared.sums import mean_by
+from geohydro.cover import CellCover
+from geohydro.network import link_cells, profile_from, ratios_by_order, subbasin_tc_s
 from geohydro.terrain import COLUMN_STEP, ROW_STEP, Codes
 
 _PROFILE_POINTS = 200
@@ -30,7 +29,7 @@ def _ids_below(downstream: Ints, first_id: int) -> Floats:
 
 def add_streams(rows: Rows, basin: Basin, codes: Codes) -> None:
     network, graph, first_id = basin.network, basin.graph, rows.counts["streams"] + 1
-    members, starts = network._members, network._starts
+    members, starts = link_cells(network)
     centres = basin.grid.centres(graph.cells[members])
     ends = basin.grid.centres(graph.cells[graph.receiver[members[starts]]])
     ends[0] = centres[0] + _half_step(basin, codes, 0)
@@ -54,10 +53,7 @@ def add_streams(rows: Rows, basin: Basin, codes: Codes) -> None:
 
 def add_horton(rows: Rows, basin: Basin) -> None:
     laws = basin.laws
-
-    def to_next(values: Floats) -> Floats:
-        return np.append(values[1:] / values[:-1], np.nan)
-
+    bifurcation, length, area = ratios_by_order(laws)
     rows.add(
         "horton",
         basin_id=basin.id,
@@ -66,9 +62,9 @@ def add_horton(rows: Rows, basin: Basin) -> None:
         mean_length_km=laws.mean_length_m / 1e3,
         mean_area_km2=laws.mean_area_m2 / 1e6,
         stream_density_per_km2=laws.stream_count / basin.area_m2 * 1e6,
-        bifurcation_ratio=to_next(1 / laws.stream_count),
-        length_ratio=to_next(laws.mean_length_m),
-        area_ratio=to_next(laws.mean_area_m2),
+        bifurcation_ratio=bifurcation,
+        length_ratio=length,
+        area_ratio=area,
     )
     for trial in basin.drop_trials:
         rows.add(
@@ -112,29 +108,25 @@ def add_flow_paths(rows: Rows, timing: Timing, codes: Codes) -> None:
     )
 
 
-def add_subbasins(rows: Rows, case: Case, names: Mapping[int, str]) -> None:
+def add_subbasins(rows: Rows, timing: Timing, cover: CellCover, names: Mapping[int, str]) -> None:
     """`names` are those of outlets and reservoirs, by their cell."""
-    basin, first_id = case.timing.basin, rows.counts["subbasins"] + 1
-    parts, graph, numbers = basin.subbasins, basin.graph, case.cover.curve_number
-    if parts is None:
+    basin, first_id = timing.basin, rows.counts["subbasins"] + 1
+    subbasins, graph, numbers = basin.subbasins, basin.graph, cover.curve_number
+    if subbasins is None:
         return
-    longest_s = np.zeros(len(parts.outlet))
-    np.maximum.at(longest_s, parts.label, case.timing.time_s)
     rows.add(
         "subbasins",
         basin_id=basin.id,
-        subbasin_id=np.arange(len(parts.outlet)) + first_id,
-        downstream_subbasin_id=_ids_below(parts.downstream, first_id),
-        name=[names.get(cell) for cell in graph.cells[parts.outlet].tolist()],
-        area_km2=parts.area_m2 / 1e6,
-        upstream_area_km2=graph.upstream_area_m2[parts.outlet] / 1e6,
-        curve_number=None
-        if numbers is None
-        else sum_by(parts.label, graph.area_m2, times=numbers) / parts.area_m2,
-        tc_min=(longest_s - foot_times_s(case.timing, parts.outlet)) / 60,
-        reach_length_m=parts.reach_length_m,
-        reach_slope=parts.reach_slope,
-        route_length_m=parts.route_length_m,
-        route_slope=parts.route_slope,
-        geometry=list(basin.footprint.polygons(parts.label).values()),
+        subbasin_id=np.arange(len(subbasins.outlet)) + first_id,
+        downstream_subbasin_id=_ids_below(subbasins.downstream, first_id),
+        name=[names.get(cell) for cell in graph.cells[subbasins.outlet].tolist()],
+        area_km2=subbasins.area_m2 / 1e6,
+        upstream_area_km2=graph.upstream_area_m2[subbasins.outlet] / 1e6,
+        curve_number=None if numbers is None else mean_by(subbasins.label, numbers, graph.area_m2),
+        tc_min=subbasin_tc_s(graph, subbasins, timing.time_s) / 60,
+        reach_length_m=subbasins.reach_length_m,
+        reach_slope=subbasins.reach_slope,
+        route_length_m=subbasins.route_length_m,
+        route_slope=subbasins.route_slope,
+        geometry=list(basin.footprint.polygons(subbasins.label).values()),
     )

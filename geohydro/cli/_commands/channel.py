@@ -1,15 +1,13 @@
 """`geohydro channel`: uniform flow in one cross-section."""
 
 import math
-from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro._shared.errors import GeohydroError, warn
-from geohydro._shared.text import figure
+from geohydro._shared.errors import GeohydroError
 from geohydro._shared.units import convert, quantity, split_quantity
 from geohydro.cli import _section_flags as shown
 from geohydro.cli._console import show_json
@@ -41,7 +39,6 @@ _DIMENSIONS = {
     Shape.SURVEYED: (["--points"], ["--section"]),
     Shape.COMPOUND: (["--points"], ["--section"]),
 }
-_STEEP = 0.1
 _MOST_ROWS = 10_000
 _RATING_COLUMNS = (
     "water_level_m", "depth_m", "discharge_m3s", "velocity_m_s", "area_m2", "top_width_m",
@@ -90,6 +87,8 @@ def channel(
 
     Give two of --discharge, --depth and --slope to get the third.
     """
+    from geohydro.hydraulics import flow_at_depth
+
     dimensions = {
         "--width": width,
         "--side-slope": side_slope,
@@ -125,7 +124,9 @@ def channel(
         result = _solve(outline, manning_n, discharge, depth, slope, rating)
         if rating:
             depths = _rating_depths_m(outline, result.get("depth_m"), step, units)
-            result["rating"] = [_flow(outline, manning_n, y, result["slope"]) for y in depths]
+            result["rating"] = [
+                flow_at_depth(outline, manning_n, depth_m=y, slope=result["slope"]) for y in depths
+            ]
 
     if output:
         import pandas as pd
@@ -208,35 +209,7 @@ def _solve(
         known["slope"] = _slope(slope, "--slope")
     if len(known) != 2 and not (rating and list(known) == ["slope"]):
         raise GeohydroError("Give two of --discharge, --depth and --slope, to get the third.")
-    if slope is None:
-        known["slope"] = float(hydraulics.normal_slope(section, **known, manning_n=manning_n))
-    elif discharge is not None:
-        known["depth_m"] = float(hydraulics.normal_depth_m(section, **known, manning_n=manning_n))
-    if known["slope"] > _STEEP:
-        warn(
-            "steep_channel",
-            f"The slope is {figure(100 * known['slope'])}%. Above 10% the flow takes in air, and"
-            " Manning's equation gives too small a depth.",
-        )
-    if "depth_m" not in known:
-        return known
-    if isinstance(section, hydraulics.Surveyed):
-        section._warn_if_divided(known["depth_m"])
-    return _flow(section, manning_n, known["depth_m"], known["slope"]) | {"slope": known["slope"]}
-
-
-def _flow(
-    section: "Section", manning_n: float | None, depth_m: float, slope: float
-) -> dict[str, Any]:
-    from geohydro import hydraulics
-
-    flow = hydraulics.rating_table(section, depth_m=depth_m, slope=slope, manning_n=manning_n)
-    values = {name: float(value) for name, value in asdict(flow).items()}
-    if isinstance(section, hydraulics.Surveyed):
-        values = {"water_level_m": section.bed_elevation_m + depth_m} | values
-    if isinstance(section, hydraulics.Compound):
-        values["velocity_coefficient"] = float(section.velocity_coefficient(depth_m))
-    return values
+    return hydraulics.solve_uniform_flow(section, manning_n, **known)
 
 
 def _rating_depths_m(

@@ -59,7 +59,7 @@ def flows(
         record = read_flow_record(file, table_options(date_order, decimal, encoding))
         known, size = np.isfinite(record.values), convert(1.0, record.unit, "m3/s")
         measured_m3s = record.values[known] * size
-        inflow_m3s = np.interp(record.seconds, record.seconds[known], measured_m3s)
+        inflow_m3s = records.bridge_gaps(record.seconds, record.values * size)
         mean_m3s = float(np.average(inflow_m3s, weights=record.step_s))
         mass_m3 = records.mass_curve(inflow_m3s, step_s=record.step_s)
         firm_m3s = float(records.flow_exceeded(measured_m3s))

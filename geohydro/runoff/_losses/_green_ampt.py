@@ -11,6 +11,7 @@ from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.checks import broadcast, freeze, look_up
 from geohydro._shared.compute import kernel
 from geohydro._shared.errors import warn
+from geohydro.cover import texture_named
 from geohydro.runoff._losses._condensation import Soil, condense
 from geohydro.runoff._losses._protocol import excess_by_group
 
@@ -107,6 +108,29 @@ class GreenAmptLoss:
             "conductivity_mm_h": np.asarray(self.conductivity_mm_h),
             "suction_mm": suction_mm * deficit,
         }
+
+
+def for_soil(
+    *,
+    texture: np.ndarray | str | None,
+    initial_saturation: float,
+    conductivity_mm_h: float | None,
+    conductivity_factor: float,
+    suction_mm: float | None,
+    moisture_deficit: float | None,
+) -> GreenAmptLoss:
+    """The parameters of a texture, but for those that are given. Without one, all must be."""
+    if isinstance(texture, str):
+        texture = texture_named(texture)
+    table = GreenAmptLoss.from_texture(
+        "loam" if texture is None else texture, initial_saturation=initial_saturation
+    )
+    conductivity = table.conductivity_mm_h if conductivity_mm_h is None else conductivity_mm_h
+    return GreenAmptLoss(
+        conductivity_mm_h=np.multiply(conductivity, conductivity_factor),
+        suction_mm=table.suction_mm if suction_mm is None else suction_mm,
+        moisture_deficit=table.moisture_deficit if moisture_deficit is None else moisture_deficit,
+    )
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro._shared.checks import freeze, number, step_count
-from geohydro.runoff._routing._protocol import Routed, inflow_and_step
+from geohydro.runoff._routing._protocol import Reach, Routed, inflow_and_step
 
 
 @dataclass(frozen=True)
@@ -24,3 +24,7 @@ class Lag:
         steps = step_count("The hydrograph", inflow.size * step_s + self.lag_s, step_s)
         earlier = np.arange(steps) - self.lag_s / step_s
         return Routed(np.interp(earlier, np.arange(inflow.size + 1), np.append(inflow, 0.0)))
+
+
+def for_reach(reach: Reach) -> Lag:
+    return Lag(reach.travel_time_s)

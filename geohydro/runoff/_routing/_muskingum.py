@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import freeze, number, step_count
 from geohydro.runoff._reservoir import TAIL_SHARE, drain
-from geohydro.runoff._routing._protocol import Routed, inflow_and_step
+from geohydro.runoff._routing._protocol import Reach, Routed, inflow_and_step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,3 +69,7 @@ def route_reach(
     gains = np.convolve(inflow_m3s, [c0, c1])
     gains[0] = initial_m3s
     return np.append(np.full(translation, initial_m3s), drain(gains, float(c2), step_s, tail_share))
+
+
+def for_reach(reach: Reach, *, weight: float) -> Muskingum:
+    return Muskingum(travel_time_s=reach.travel_time_s, weight=weight)

@@ -10,7 +10,7 @@ from geohydro._shared.checks import freeze, number
 from geohydro.hydraulics import Section, normal_depth_m
 from geohydro.runoff._reservoir import TAIL_SHARE
 from geohydro.runoff._routing._muskingum import route_reach
-from geohydro.runoff._routing._protocol import Routed, inflow_and_step
+from geohydro.runoff._routing._protocol import Reach, Routed, inflow_and_step
 
 _MAX_SUB_REACHES = 20  # more cost time, and no longer change the flood's shape
 
@@ -64,3 +64,9 @@ class MuskingumCunge:
         areas = self.section.area_m2(depths)
         celerity_m_s = (flows[1] - flows[0]) / (areas[1] - areas[0])
         return float(celerity_m_s), float(self.section.top_width_m(depths).mean())
+
+
+def for_reach(reach: Reach) -> MuskingumCunge:
+    return MuskingumCunge(
+        section=reach.section, length_m=reach.length_m, slope=reach.slope, manning_n=reach.manning_n
+    )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import number, series
+from geohydro.hydraulics import Section
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,17 @@ class Routed:
 
     outflow_m3s: Floats
     stored_m3: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach:
+    """What a run tells a routing of the channel from one sub-basin's outlet to the next."""
+
+    travel_time_s: float
+    length_m: float
+    slope: float
+    section: Section
+    manning_n: float
 
 
 class Routing(Protocol):

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import freeze, number, step_count
-from geohydro._shared.errors import warn
+from geohydro._shared.errors import GeohydroError, warn
 from geohydro.runoff._reservoir import TAIL_SHARE
-from geohydro.runoff._transforms._protocol import lumped_discharge_m3s
+from geohydro.runoff._transforms._protocol import Subbasin, lumped_discharge_m3s
 
 _NATURAL_RANGES = {"bifurcation_ratio": (2.5, 5), "length_ratio": (1.5, 4.1), "area_ratio": (3, 6)}
 
@@ -58,3 +58,21 @@ class Giuh:
         time_s = np.arange(step_count("The unit hydrograph", end_s, step_s) + 2) * step_s
         arrived = gammainc(self.shape, time_s / self.scale_s)
         return lumped_discharge_m3s(excess_mm, area_m2, step_s, np.diff(arrived, prepend=0.0))
+
+
+def for_subbasin(subbasin: Subbasin) -> Giuh:
+    """The basin's ratios, with the length and mean velocity of its stream of the highest order."""
+    laws = subbasin.laws
+    if not (laws.bifurcation_ratio and laws.length_ratio and laws.area_ratio):
+        raise GeohydroError(
+            f"--transform giuh needs Horton's ratios, and {subbasin.basin_name} has only"
+            " one stream. Lower --stream-threshold, or choose another transform."
+        )
+    length_m = float(laws.mean_length_m[-1])
+    return Giuh(
+        bifurcation_ratio=laws.bifurcation_ratio,
+        length_ratio=laws.length_ratio,
+        area_ratio=laws.area_ratio,
+        length_m=length_m * subbasin.time_share,
+        velocity_m_s=length_m / subbasin.main_stream_time_s,
+    )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import freeze, number
 from geohydro.runoff._reservoir import linear_reservoir
+from geohydro.runoff._transforms._protocol import Subbasin
 from geohydro.runoff._transforms._time_area import TimeArea
 
 
@@ -26,3 +27,10 @@ class ModClark:
         """Discharge at the times 0, step, 2 × step and so on; see `Transform`."""
         translated = TimeArea().discharge_m3s(excess_mm, area_m2, step_s)
         return linear_reservoir(translated, self.storage_s, step_s)
+
+
+def for_subbasin(subbasin: Subbasin, *, storage_s: float | None, storage_ratio: float) -> ModClark:
+    """R is given for the whole basin, as a time or as a multiple of its mean travel time."""
+    if storage_s is None:
+        storage_s = storage_ratio * subbasin.basin_mean_time_s
+    return ModClark(storage_s * subbasin.time_share)

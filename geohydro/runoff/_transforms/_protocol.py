@@ -1,5 +1,6 @@
 """What every transform offers, and the checks that they share."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.errors import GeohydroError
+from geohydro.network import HortonLaws
 
 
 class Transform(Protocol):
@@ -21,6 +23,22 @@ class Transform(Protocol):
         of the excess to within 0.01%.
         """
         ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subbasin:
+    """What a run tells a transform of the land that it serves: a sub-basin, or the whole basin."""
+
+    tc_s: float
+    """The longest travel time to its own outlet."""
+    area_share: float
+    time_share: float
+    """Its mean travel time over the basin's. Times that describe the basin shrink by this."""
+    basin_name: str
+    basin_mean_time_s: float
+    laws: HortonLaws
+    main_stream_time_s: float
+    """The travel time along the basin's stream of the highest order."""
 
 
 def excess_and_area(excess_mm: ArrayLike, area_m2: ArrayLike) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import freeze, number, step_count
 from geohydro._shared.errors import warn
 from geohydro.runoff._reservoir import TAIL_SHARE
-from geohydro.runoff._transforms._protocol import lumped_discharge_m3s
+from geohydro.runoff._transforms._protocol import Subbasin, lumped_discharge_m3s
 
 _STANDARD_FACTOR = 484.0
 _INCH_PER_HOUR_ON_A_SQUARE_MILE_CFS = 645.33
@@ -74,3 +74,8 @@ def _gamma_exponent(peak_rate_factor: float) -> float:
 
     wanted = math.log(peak_rate_factor / _INCH_PER_HOUR_ON_A_SQUARE_MILE_CFS)
     return brentq(lambda m: (m + 1) * math.log(m) - m - math.lgamma(m + 1) - wanted, 0.01, 100)
+
+
+def for_subbasin(subbasin: Subbasin, *, peak_rate_factor: float) -> ScsUnitHydrograph:
+    """The lag is 0.6 Tc (National Engineering Handbook 630, chapter 15)."""
+    return ScsUnitHydrograph(0.6 * subbasin.tc_s, peak_rate_factor)

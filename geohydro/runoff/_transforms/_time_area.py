@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import number
-from geohydro.runoff._transforms._protocol import excess_and_area
+from geohydro.runoff._transforms._protocol import Subbasin, excess_and_area
 
 
 @dataclass(frozen=True)
@@ -36,3 +36,7 @@ def time_area_discharge_m3s(*, excess_mm: ArrayLike, area_m2: ArrayLike, step_s:
         for delay, arriving in enumerate(area.T @ excess, start=1):
             litres[delay : delay + steps] += arriving
     return litres / (1000 * step_s)
+
+
+def for_subbasin(subbasin: Subbasin) -> TimeArea:
+    return TimeArea()

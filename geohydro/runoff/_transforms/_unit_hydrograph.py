@@ -11,7 +11,7 @@ from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.checks import freeze, number, series, step_count
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
-from geohydro.runoff._transforms._protocol import lumped_discharge_m3s
+from geohydro.runoff._transforms._protocol import Subbasin, lumped_discharge_m3s
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,3 +120,12 @@ class UnitHydrograph:
 
 def _is_multiple(long_s: float, short_s: float) -> bool:
     return math.isclose(long_s, round(long_s / short_s) * short_s, rel_tol=1e-6)
+
+
+def for_subbasin(subbasin: Subbasin, *, unit_hydrograph: UnitHydrograph) -> UnitHydrograph:
+    """The basin's own unit hydrograph, shrunk in volume and in time to suit a part of it."""
+    return UnitHydrograph(
+        unit_hydrograph.ordinates_m3s_mm * subbasin.area_share / subbasin.time_share,
+        step_s=unit_hydrograph.step_s * subbasin.time_share,
+        duration_s=unit_hydrograph.duration_s * subbasin.time_share,
+    )

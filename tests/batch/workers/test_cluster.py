@@ -13,6 +13,7 @@ import pytest
 from distributed import Client
 
 import geohydro
+from geohydro._batch.workers import cluster as cluster_module
 from tests.batch.batches import (
     RAIN,
     batch_of_mishaps,
@@ -98,12 +99,12 @@ def test_workers_that_cannot_see_the_files_are_refused(cluster, refusal):
 
 
 def test_workers_of_another_version_are_refused(cluster, refusal, monkeypatch):
-    monkeypatch.setattr(cluster, "__version__", "99.0")
+    monkeypatch.setattr(cluster_module, "__version__", "99.0")
     assert f"has geohydro {geohydro.__version__}, not 99.0" in refusal(cluster.address)
 
 
 def test_an_unreachable_scheduler_and_a_missing_extra_are_named(refusal, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_S", 0.5)
+    monkeypatch.setattr(cluster_module, "_CONNECT_S", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
@@ -146,7 +147,7 @@ def test_a_scheduler_without_workers_or_one_that_dies_ends_the_batch(
     refusal, tmp_path, monkeypatch
 ):
     with Cluster(tmp_path) as cluster:
-        monkeypatch.setattr(cluster, "_CONNECT_S", 1)
+        monkeypatch.setattr(cluster_module, "_CONNECT_S", 1)
         assert "has no workers" in refusal(cluster.address)
         cluster.with_workers(1)
 

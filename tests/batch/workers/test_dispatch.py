@@ -12,7 +12,7 @@ from geohydro._batch.workers import local
 from geohydro._batch.workers.dispatch import dispatch
 from geohydro._batch.workers.task import Task
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._pipeline.memory import estimate_bytes
+from geohydro._pipeline.plan import memory_needs
 from geohydro._shared.compute import using_threads
 from tests.batch.batches import batch_of_mishaps, mishap, tries
 from tests.synthetic import write_raster
@@ -56,7 +56,7 @@ def test_eight_cores_are_shared_out(jobs, workers, settings, expected):
 def test_two_huge_dems_do_not_meet_and_small_ones_fill_the_gap(tmp_path, monkeypatch):
     sizes = {"huge1": 1000, "huge2": 1000, "small1": 10, "small2": 10}
     dems = [write_raster(tmp_path / f"{k}.tif", np.ones((n, n), "f4")) for k, n in sizes.items()]
-    huge, small = (estimate_bytes(Settings("dem.tif"), (n, n)) for n in (1000, 10))
+    huge, small = (memory_needs(Settings("dem.tif")).estimate_bytes((n, n)) for n in (1000, 10))
     limit = f"{(1.5 * huge + 0.5 * small) / 1e9}GB"
     jobs, _ = plan_jobs(dems, tmp_path / "out", {"max_memory": limit})
     started = []

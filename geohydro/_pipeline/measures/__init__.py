@@ -1,0 +1,1 @@
+"""What is measured on a basin to describe it, though no flood depends on it."""

@@ -1,0 +1,146 @@
+"""Each cell's curve number and roughness, from samples of the maps within it.
+
+Samples are shaped (cells, samples in a cell), so that a cell of mixed cover is weighted by area.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.sums import sum_by
+from geohydro.cover._curve_numbers import Wetness, composite_curve_number, pervious_part
+from geohydro.cover._legend import SHORT_GRASS_K_M_S, SHORT_GRASS_N, CoverClass, Legend
+from geohydro.cover._soils import GROUP_OF_SOIL, GROUPS
+
+_SEALED = 98  # a class with this curve number on every soil is pavement or open water
+
+
+@dataclass(frozen=True)
+class CoverAreas:
+    """A basin's area by kind of land. Given curve numbers have no classes and no soil groups."""
+
+    curve_number: Floats
+    area_m2: Floats
+    classes: list[CoverClass] | None = None
+    soil_groups: list[str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellCover:
+    """One value for each cell of a basin, or one for all."""
+
+    curve_number: Floats | float | None = None
+    manning_n: Floats | float = SHORT_GRASS_N
+    shallow_coefficient_m_s: Floats | float = SHORT_GRASS_K_M_S
+    paved_share: Floats | float = 0.0
+    """Open water counts as paved."""
+    soil: Ints | None = None
+    """The position in `SOILS` of the soil at the cell's centre."""
+    land_use: tuple[Ints, list[str]] | None = None
+    """The position of the class at the cell's centre, and each class's land use."""
+    areas: CoverAreas | None = None
+
+
+def cell_cover(
+    *,
+    area_m2: Floats,
+    legend: Legend | None,
+    classes: Ints | None,
+    soils: Ints | None,
+    impervious_share: Floats | None,
+    unconnected_share: float,
+    given_numbers: Floats | float | None,
+    wetness: Wetness,
+) -> CellCover:
+    """`classes` are positions in the legend, and `soils` in `SOILS`.
+
+    Curve numbers that are given take the place of those of the legend.
+    """
+    cover = CellCover(soil=None if soils is None else _at_centre(soils))
+    if legend and classes is not None:
+        cover = _with_surfaces(cover, legend, classes, impervious_share)
+    if isinstance(given_numbers, float):
+        number = float(wetness.adjusted(given_numbers))
+        areas = CoverAreas(np.array([number]), np.array([area_m2.sum()]))
+        return replace(cover, curve_number=number, areas=areas)
+    if given_numbers is not None:
+        numbers = wetness.adjusted(given_numbers)
+        _, areas = _areas_by((numbers + 0.5).astype(np.uint8), numbers, area_m2)
+        return replace(cover, curve_number=numbers.mean(axis=1), areas=areas)
+    if legend is None or classes is None or soils is None:
+        return cover
+    pairs = classes.astype(np.int32) * len(GROUPS) + GROUP_OF_SOIL[soils]
+    numbers = _looked_up(legend, pairs, impervious_share, unconnected_share, wetness)
+    present, areas = _areas_by(pairs, numbers, area_m2)
+    areas = replace(
+        areas,
+        classes=[legend.classes[i] for i in present // len(GROUPS)],
+        soil_groups=[GROUPS[i] for i in present % len(GROUPS)],
+    )
+    means = numbers.mean(axis=1, dtype=np.float64).astype(np.float32)
+    return replace(cover, curve_number=means, areas=areas)
+
+
+def depends_on_soil(legend: Legend) -> np.ndarray:
+    """For each class, whether its curve number differs from one soil group to another."""
+    return np.ptp(_table(legend), axis=1) > 0
+
+
+def _table(legend: Legend) -> Floats:
+    return np.array([row.curve_numbers for row in legend.classes], float)
+
+
+def _at_centre(samples: Ints) -> Ints:
+    return samples[:, samples.shape[1] // 2]
+
+
+def _with_surfaces(
+    cover: CellCover, legend: Legend, classes: Ints, impervious_share: Floats | None
+) -> CellCover:
+    def sampled(values: list[float]) -> Floats:
+        return np.array(values, np.float32)[classes]
+
+    rows = legend.classes
+    if impervious_share is None:
+        impervious_share = sampled([row.impervious_share for row in rows])
+    sealed = _table(legend).min(axis=1) >= _SEALED
+    # Times add up along a path, so slownesses are averaged and not speeds.
+    slowness = sampled([1 / row.shallow_coefficient_m_s for row in rows]).mean(axis=1)
+    return replace(
+        cover,
+        manning_n=sampled([row.manning_n for row in rows]).mean(axis=1),
+        shallow_coefficient_m_s=1 / slowness,
+        paved_share=np.maximum(impervious_share, sealed[classes]).mean(axis=1),
+        land_use=(_at_centre(classes), [row.land_use for row in rows]),
+    )
+
+
+def _looked_up(
+    legend: Legend,
+    pairs: Ints,
+    impervious_share: Floats | None,
+    unconnected_share: float,
+    wetness: Wetness,
+) -> Floats:
+    """The curve number of each sample. `pairs` are positions in the legend's flattened table."""
+    if impervious_share is None:
+        return wetness.adjusted(_table(legend)).ravel()[pairs]
+    counted = np.array([[row.impervious_share] for row in legend.classes])
+    pervious = pervious_part(_table(legend), counted).ravel()[pairs]
+    return wetness.adjusted(
+        composite_curve_number(
+            pervious, impervious_share=impervious_share, unconnected_share=unconnected_share
+        )
+    )
+
+
+def _areas_by(keys: Ints, numbers: Floats, area_m2: Floats) -> tuple[Ints, CoverAreas]:
+    """The keys that occur among the samples, with each one's area and mean curve number."""
+    size = int(keys.max()) + 1
+    area, total = np.zeros(size), np.zeros(size)
+    for key, number in zip(keys.T, numbers.T, strict=True):
+        area += sum_by(key, area_m2, size)
+        total += sum_by(key, area_m2, size, times=number)
+    present = np.flatnonzero(area)
+    return present, CoverAreas(total[present] / area[present], area[present] / keys.shape[1])
