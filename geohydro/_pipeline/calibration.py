@@ -12,7 +12,9 @@ from geohydro._pipeline.basin.timing import time_basin
 from geohydro._pipeline.flood.flood_model import FloodModel, flood_model
 from geohydro._pipeline.flood.floods import simulate, with_baseflow_m3s
 from geohydro._pipeline.flood.storms import Storm
-from geohydro._pipeline.plan import cover_options, flood_options, plan_run
+from geohydro._pipeline.plan import plan_run
+from geohydro._pipeline.plan.floods import flood_options
+from geohydro._pipeline.plan.land import cover_options
 from geohydro._pipeline.search import search
 from geohydro._pipeline.study import prepare_study
 from geohydro._settings import Settings, changed

@@ -10,7 +10,8 @@ from geohydro._io.maps.outlets import Place, point_crs, read_places
 from geohydro._io.series.flood_tables import read_pond, read_unit_hydrograph
 from geohydro._pipeline.basin.cover import CoverFiles, CoverOptions, open_cover
 from geohydro._pipeline.basin.outlets import Point, locate
-from geohydro._pipeline.flood.storms import RainFiles, Storm, read_storms
+from geohydro._pipeline.flood.rain_files import RainFiles, read_storms
+from geohydro._pipeline.flood.storms import Storm
 from geohydro._shared.errors import collect_warnings, warn
 from geohydro._shared.table_options import TableOptions
 from geohydro.runoff import Pond, UnitHydrograph

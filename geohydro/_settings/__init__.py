@@ -6,13 +6,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from geohydro._settings.cover import CoverSettings, TimingSettings
+from geohydro._settings.cover import CoverSettings
 from geohydro._settings.fields import About, Group, flag, is_file
 from geohydro._settings.flood import HydrographSettings, LossSettings, RainSettings
 from geohydro._settings.output import OutputSettings, TableSettings
 from geohydro._settings.rules import check_together
 from geohydro._settings.specs import parse_reservoir
 from geohydro._settings.terrain import BasinSettings, DemSettings, RoutingSettings
+from geohydro._settings.timing import TimingSettings
 from geohydro._shared.errors import GeohydroError, about, suggestion
 
 

@@ -108,6 +108,11 @@ def in_unit(value: Any, unit: str, cell: float = 0.0) -> float:
     return number * cell if own_unit == "cells" else quantity(value, unit)
 
 
+def size_of(text: str | None, unit: str, cell: float = 0.0, default: float | None = None) -> Any:
+    """An optional quantity in `unit`, or the default where it is not given."""
+    return default if text is None else in_unit(text, unit, cell)
+
+
 def _decay(value: object) -> str:
     number, unit = split_quantity(value) or (0.0, "")
     if number <= 0 or unit[:1] != "/" or unit[1:] not in UNITS["time"]:

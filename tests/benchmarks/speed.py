@@ -19,7 +19,7 @@ import numpy as np
 import rasterio
 
 import geohydro
-from geohydro._pipeline.plan import memory_needs
+from geohydro._pipeline.plan.land import memory_needs
 from tests.benchmarks.terrains import FOLDER, KINDS, terrain
 
 ROUTER = Path(__file__).with_name("router.py")

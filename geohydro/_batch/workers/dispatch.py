@@ -62,7 +62,7 @@ def dispatch(tasks: Sequence[Task], pool: Pool) -> Iterator[JobRecord | None]:
 
 
 def _estimate_bytes(settings: Settings) -> float:
-    from geohydro._pipeline.plan import dem_options, memory_needs
+    from geohydro._pipeline.plan.land import dem_options, memory_needs
 
     try:
         with collect_warnings():

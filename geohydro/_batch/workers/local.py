@@ -15,7 +15,7 @@ from loky.backend import get_context
 from geohydro._batch.workers.lifeline import follow
 from geohydro._batch.workers.task import Task
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._pipeline.plan import memory_needs
+from geohydro._pipeline.plan.land import memory_needs
 from geohydro._settings import Settings
 from geohydro._shared.compute import thread_count
 

@@ -24,7 +24,8 @@ from geohydro._io.results.contents import typed_frame
 from geohydro._io.results.gpkg_read import connect
 from geohydro._io.results.gpkg_tables import write_tables
 from geohydro._io.results.gpkg_write import atomic_geopackage
-from geohydro._io.results.schema import REAL, TABLES, TEXT, Layout
+from geohydro._io.results.schema import TABLES
+from geohydro._io.results.schema.layout import REAL, TEXT, Layout
 from geohydro._io.tables.table_writer import write_csv
 from geohydro._shared.atomic import check_output
 from geohydro._shared.errors import GeohydroError, warn

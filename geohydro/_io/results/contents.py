@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from geohydro._io.results.schema import REAL, TABLES, TEXT
+from geohydro._io.results.schema import TABLES
+from geohydro._io.results.schema.layout import REAL, TEXT
 from geohydro.terrain import Grid
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyogrio
 
 from geohydro._io.maps.plain_path import plain_path
-from geohydro._io.results.schema import INTEGER, OPTIONAL_INTEGER, REAL, TEXT, YES_NO, Layout
+from geohydro._io.results.schema.layout import INTEGER, OPTIONAL_INTEGER, REAL, TEXT, YES_NO, Layout
 from geohydro._io.results.styles import layer_styles
 
 VERSION = "1.3"  # QGIS 3.22 warns about 1.4

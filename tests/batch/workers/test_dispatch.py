@@ -12,7 +12,7 @@ from geohydro._batch.workers import local
 from geohydro._batch.workers.dispatch import dispatch
 from geohydro._batch.workers.task import Task
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._pipeline.plan import memory_needs
+from geohydro._pipeline.plan.land import memory_needs
 from geohydro._shared.compute import using_threads
 from tests.batch.batches import batch_of_mishaps, mishap, tries
 from tests.synthetic import write_raster

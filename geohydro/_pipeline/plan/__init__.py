@@ -1,0 +1,76 @@
+"""Settings, parsed once into the few values that each stage takes, in SI units."""
+
+from dataclasses import dataclass
+
+from geohydro._io.maps.dem import DemFile, open_dem
+from geohydro._pipeline.basin.basin import StreamOptions
+from geohydro._pipeline.basin.cover import CoverOptions
+from geohydro._pipeline.basin.outlets import OutletOptions
+from geohydro._pipeline.basin.terrain import Conditioning
+from geohydro._pipeline.basin.timing import TimingOptions
+from geohydro._pipeline.flood.flood_model import FloodOptions
+from geohydro._pipeline.inputs import InputFiles
+from geohydro._pipeline.memory import MemoryNeeds
+from geohydro._pipeline.plan.floods import flood_options, rain_files, timing_options
+from geohydro._pipeline.plan.land import (
+    conditioning_of,
+    cover_options,
+    dem_options,
+    memory_needs,
+    outlet_options,
+    stream_options,
+)
+from geohydro._settings import Settings, scenarios
+from geohydro._settings.fields import size_of
+from geohydro._settings.output import table_options
+from geohydro._settings.specs import parse_reservoir
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    dem: DemFile
+    memory: MemoryNeeds
+    files: InputFiles
+    conditioning: Conditioning
+    outlets: OutletOptions
+    streams: StreamOptions
+    scenarios: dict[str, CoverOptions]
+    """`base` comes first."""
+    timing: TimingOptions
+    flood: FloodOptions
+    origins: dict[str, str]
+    """`given` or `fitted`, for each setting that is not at its default."""
+
+
+def plan_run(settings: Settings) -> Plan:
+    """It reads the DEM's header, since sizes and their defaults may be counts of cells."""
+    dem = open_dem(settings.dem, dem_options(settings))
+    cell_m = dem.grid.geometry.size_m
+    streams = stream_options(settings, cell_m)
+    return Plan(
+        dem=dem,
+        memory=memory_needs(settings),
+        files=files_to_read(settings),
+        conditioning=conditioning_of(settings, cell_m),
+        outlets=outlet_options(settings, streams, cell_m),
+        streams=streams,
+        scenarios={name: cover_options(own) for name, own in scenarios(settings).items()},
+        timing=timing_options(settings),
+        flood=flood_options(settings),
+        origins=dict.fromkeys(settings.model_fields_set, "given")
+        | dict.fromkeys(settings.fitted, "fitted"),
+    )
+
+
+def files_to_read(settings: Settings) -> InputFiles:
+    return InputFiles(
+        tables=table_options(settings),
+        point_crs=settings.outlet_crs,
+        outlet_points=settings.outlet,
+        outlets=settings.outlets,
+        reservoirs=[parse_reservoir(text) for text in settings.reservoir],
+        unit_hydrograph=settings.unit_hydrograph,
+        unit_duration_s=size_of(settings.unit_duration, "s"),
+        peaks=settings.peaks,
+        rain=rain_files(settings),
+    )

@@ -1,0 +1,97 @@
+"""The options of the stages from the DEM to each basin's cover."""
+
+from geohydro._io.maps.dem import DemOptions
+from geohydro._pipeline.basin.basin import StreamOptions
+from geohydro._pipeline.basin.cover import CoverOptions
+from geohydro._pipeline.basin.outlets import OutletOptions
+from geohydro._pipeline.basin.terrain import Conditioning
+from geohydro._pipeline.memory import MemoryNeeds, machine_bytes
+from geohydro._settings import Settings
+from geohydro._settings.fields import in_unit, size_of
+from geohydro._settings.methods import chosen
+from geohydro.cover import Moisture, Wetness
+from geohydro.rainfall import moisture_class
+
+
+def dem_options(settings: Settings) -> DemOptions:
+    return DemOptions(
+        crs=settings.crs,
+        z_unit=settings.z_unit,
+        nodata=settings.nodata,
+        band=settings.band,
+        clip=settings.clip,  # type: ignore[arg-type]
+        resample_m=size_of(settings.resample, "m"),
+    )
+
+
+def memory_needs(settings: Settings) -> MemoryNeeds:
+    limit_gb = size_of(settings.max_memory, "gb")
+    return MemoryNeeds(
+        limit_bytes=limit_gb * 1e9 if limit_gb else 0.8 * machine_bytes(),
+        breaches=settings.conditioning == "breach",
+        steers=bool(settings.burn or settings.walls),
+        keeps_sinks=bool(settings.sinks or settings.sink_depth or settings.sink_area),
+        uses_pysheds=settings.engine == "pysheds",
+    )
+
+
+def conditioning_of(settings: Settings, cell_m: float) -> Conditioning:
+    breach_m = size_of(settings.breach_length, "m", cell_m, default=max(100.0, 10 * cell_m))
+    return Conditioning(
+        breach_length_m=breach_m if settings.conditioning == "breach" else None,
+        burn=settings.burn,
+        burn_depth_m=size_of(settings.burn_depth, "m"),
+        walls=settings.walls,
+        sinks=settings.sinks,
+        sink_depth_m=size_of(settings.sink_depth, "m"),
+        sink_area_m2=size_of(settings.sink_area, "m2", cell_m**2),
+        uses_pysheds=settings.engine == "pysheds",
+        flow_direction=settings.flow_direction,
+        flow_codes=settings.flow_codes,
+    )
+
+
+def stream_options(settings: Settings, cell_m: float) -> StreamOptions:
+    by_drop_test = settings.stream_threshold == "drop"
+    by_area = settings.subbasins not in ("outlets", "confluences")
+    return StreamOptions(
+        threshold_m2=None if by_drop_test else size_of(settings.stream_threshold, "m2", cell_m**2),
+        default_threshold_m2=max(1e5, 25 * cell_m**2),
+        by_drop_test=by_drop_test,
+        divided=bool(settings.subbasins or settings.reservoir),
+        at_confluences=settings.subbasins == "confluences",
+        subbasin_m2=size_of(settings.subbasins, "m2", cell_m**2) if by_area else None,
+    )
+
+
+def cover_options(settings: Settings) -> CoverOptions:
+    return CoverOptions(
+        land_cover=settings.land_cover,
+        cover_field=settings.cover_field,
+        legend=settings.legend,
+        condition=settings.condition,
+        soils=settings.soils,
+        soil_field=settings.soil_field,
+        soil_fallback=settings.soil_fallback,
+        drained=settings.drained,
+        impervious=settings.impervious,
+        unconnected_share=settings.unconnected,
+        curve_number=settings.curve_number,
+        wetness=Wetness(_moisture(settings), settings.retention_factor),
+        loses_by_curve_number=chosen(settings, "loss").by_curve_number,
+    )
+
+
+def _moisture(settings: Settings) -> Moisture:
+    if settings.five_day_rain is None:
+        return settings.amc
+    rain_mm = in_unit(settings.five_day_rain, "mm")
+    return moisture_class(rain_mm, growing_season=settings.season == "growing")
+
+
+def outlet_options(settings: Settings, streams: StreamOptions, cell_m: float) -> OutletOptions:
+    return OutletOptions(
+        snap_m=size_of(settings.snap, "m", cell_m, default=max(200.0, 5 * cell_m)),
+        stream_threshold_m2=streams.threshold_m2 or streams.default_threshold_m2,
+        all_basins_m2=size_of(settings.all_basins, "m2", cell_m**2),
+    )

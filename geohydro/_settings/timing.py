@@ -1,0 +1,38 @@
+"""Settings for the velocity field and the steps of time."""
+
+from typing import Annotated
+
+from geohydro._settings.fields import POSITIVE, SHARE, Group, Time, amount, setting
+
+
+class TimingSettings(Group):
+    """Travel time"""
+
+    excess_intensity: Annotated[str, amount("mm/h", "storm")] = setting(
+        "25mm/h", "The runoff rate that sets velocities, or `storm` for each storm's own.", "RATE"
+    )
+    sheet_length: Annotated[str, amount("m", zero=True)] = setting(
+        "30m",
+        "How far below a divide flow is a sheet.",
+        "LENGTH",
+        source="NRCS NEH 630, chapter 15",
+    )
+    channel_n: float = setting(0.04, "Manning's n of channels.", bounds={"gt": 0, "le": 1})
+    width_coefficient: float = setting(
+        2.7, "a in the channel width a × A^b, in m for A in km2.", bounds={"gt": 0, "le": 1000}
+    )
+    width_exponent: float = setting(0.352, "b in that width.", bounds=SHARE)
+    min_slope: float = setting(0.001, "The least slope, in m/m.", bounds={"ge": 1e-6, "le": 1})
+    velocity: Annotated[str, amount("m/s")] | None = setting(
+        None, "One velocity everywhere, in place of the hydraulics.", "SPEED"
+    )
+    tc: Time | None = setting(None, "Scale travel times to this time of concentration.", "TIME")
+    time_scale: float = setting(
+        1.0, "Multiplies every travel time.", bounds=POSITIVE | {"le": 1000}
+    )
+    step: Time | None = setting(
+        None, "The step of time-area diagram and hydrograph. Default: round, near Tc/20.", "TIME"
+    )
+    isochrone_interval: Time | None = setting(
+        None, "The time between isochrones. Default: round, for about ten.", "TIME"
+    )
