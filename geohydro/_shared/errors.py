@@ -5,18 +5,29 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Literal, get_args
 
 
 class GeohydroError(ValueError):
     """Bad input. The message names the file or setting, the cause and the fix."""
 
 
-class GeohydroWarning(UserWarning):
-    """A result that needs a second look. `code` is stable; the wording of `message` is not."""
+Severity = Literal["serious", "caution", "note"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
-    def __init__(self, code: str, message: str, basin_id: int | None = None) -> None:
-        super().__init__(code, message, basin_id)
-        self.code, self.message, self.basin_id = code, message, basin_id
+
+class GeohydroWarning(UserWarning):
+    """A result that needs a second look. `code` is stable; the wording of `message` is not.
+
+    `severity` is `serious` where the result is probably wrong, `caution` where it may be, and
+    `note` where the warning only states what was assumed or done.
+    """
+
+    def __init__(
+        self, code: str, message: str, basin_id: int | None = None, severity: Severity = "caution"
+    ) -> None:
+        super().__init__(code, message, basin_id, severity)
+        self.code, self.message, self.basin_id, self.severity = code, message, basin_id, severity
 
     def __str__(self) -> str:
         return f"{self.message} [{self.code}]"
@@ -28,9 +39,9 @@ _collector: ContextVar[tuple[list[GeohydroWarning], set] | None] = ContextVar(
 _basin_id: ContextVar[int | None] = ContextVar("basin_id", default=None)
 
 
-def warn(code: str, message: str) -> None:
+def warn(code: str, message: str, severity: Severity = "caution") -> None:
     """Hand a warning to the nearest `collect_warnings`, or to Python where there is none."""
-    warning = GeohydroWarning(code, message, _basin_id.get())
+    warning = GeohydroWarning(code, message, _basin_id.get(), severity)
     if (collector := _collector.get()) is None:
         warnings.warn(warning, stacklevel=3)
         return

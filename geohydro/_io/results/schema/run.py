@@ -25,6 +25,7 @@ TABLES = {
         basin_id=_ANY_BASIN,
         code=(TEXT, "A stable name for the kind of warning"),
         message=(TEXT, "The warning in words"),
+        severity=(TEXT, "serious (the result is probably wrong), caution or note"),
     ),
     "run": Layout(
         "Versions, the settings that repeat the run, and checksums of its inputs",
