@@ -77,8 +77,9 @@ class Result:
         import tomllib
 
         from geohydro._settings import Settings
+        from geohydro._settings.project import migrated
 
-        return Settings(**tomllib.loads(self._contents.run["settings"]))
+        return Settings(**migrated(tomllib.loads(self._contents.run["settings"])))
 
     @cached_property
     def grids(self) -> xr.Dataset:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from geohydro import runoff
 from geohydro._pipeline.basin.basin import build_basin
 from geohydro._pipeline.basin.cover import CoverOptions, cover_of
-from geohydro._pipeline.basin.timing import time_basin
-from geohydro._pipeline.flood.flood_model import FloodModel, flood_model
-from geohydro._pipeline.flood.floods import simulate, with_baseflow_m3s
+from geohydro._pipeline.basin.timing import slowed, time_basin, with_surface
+from geohydro._pipeline.flood.flood_model import FloodModel, Model, flood_model
+from geohydro._pipeline.flood.floods import baseflow_of, simulate
 from geohydro._pipeline.flood.storms import Storm
 from geohydro._pipeline.plan import plan_run
 from geohydro._pipeline.plan.floods import flood_options
@@ -86,7 +87,7 @@ def fit_settings(settings: Settings, names: list[str], seed: int, progress: Prog
         plan = plan_run(changed(settings, scenario=None))
         study = prepare_study(plan, progress)
         basin = build_basin(study.delineation, study.outlets[0], plan.streams)
-        cover = cover_of(basin, study.scenarios["base"])
+        cover = with_surface(cover_of(basin, study.scenarios["base"]), plan.timing)
         timing = time_basin(basin, cover, plan.timing)
         model = flood_model(cover, timing, plan.flood, study.inputs.unit_hydrograph)
         storms = [storm for storm in study.inputs.storms if storm.observed]
@@ -127,29 +128,47 @@ def _errors_of(model: FloodModel, land: CoverOptions, storm: Storm) -> Callable[
     if spread == 0:
         raise GeohydroError(f"--observed: the flow for {storm.name} never changes. Give a flood.")
     rain = simulate(model, storm).rain
-    depths_mm, units = rain.depths_mm(timing.step_s), model.response_units(rain.zone).condensed()
+    baseflow = baseflow_of(model.options, observed)
+    network = model.for_rain(rain.zone) if model.options.is_network else None
+    units = None if network else model.response_units(rain.zone).condensed()
 
-    def discharge_m3s(trial: Settings) -> Floats:
+    def trial_model(trial: Settings) -> Model:
         tried = replace(model, options=flood_options(trial))
         slowing, trial_land = trial.time_scale / timing.options.time_scale, cover_options(trial)
+
+        def wetted(classes: runoff.LossClasses) -> runoff.LossClasses:
+            return replace(
+                classes, curve_number=_curve_numbers(classes.curve_number, land, trial_land)
+            )
+
+        if isinstance(network, runoff.NetworkModel):
+            changes: Any = {"loss": tried.options.loss, "options": tried.options.transform}
+            hillsides = replace(network.units, classes=wetted(network.units.classes), **changes)
+            on_network = replace(network, units=hillsides).slowed(slowing)
+            if tc_s := timing.options.tc_s:
+                slowing = on_network.slowing_for(
+                    tc_s * trial.time_scale, rain.hyetographs, baseflow
+                )
+                return on_network.slowed(slowing)
+            return on_network
         if timing.options.follows_storm:  # The velocities then have to be found on the whole grid.
             numbers = _curve_numbers(model.cover.curve_number, land, trial_land)
-            slowed = replace(timing, time_s=timing.time_s * slowing, scale=timing.scale * slowing)
-            tried = replace(tried, cover=replace(model.cover, curve_number=numbers), timing=slowed)
-            return simulate(tried, storm).discharge_m3s
-        numbers = _curve_numbers(units.classes.curve_number, land, trial_land)
-        tried_units = replace(units, classes=replace(units.classes, curve_number=numbers))
-        flood = tried.basin_model(tried_units, slowing).flood(depths_mm)
-        return with_baseflow_m3s(flood, tried.options, timing.step_s, observed)
+            tried = replace(
+                tried,
+                cover=replace(model.cover, curve_number=numbers),
+                timing=slowed(timing, slowing),
+            )
+            return replace(tried, timing=simulate(tried, storm).timing).for_rain(rain.zone)
+        assert units is not None
+        return tried.basin_model(replace(units, classes=wetted(units.classes)), slowing)
 
     def errors(trial: Settings) -> Floats:
         try:
-            simulated = discharge_m3s(trial)
+            return (
+                trial_model(trial).outflow_m3s(rain.hyetographs, baseflow, time_s) - flow
+            ) / spread
         except GeohydroError:  # such as a final infiltration rate above the initial one
             return np.full(len(flow), 1e3)
-        return (
-            np.interp(time_s, np.arange(len(simulated)) * timing.step_s, simulated) - flow
-        ) / spread
 
     return errors
 

@@ -13,7 +13,7 @@ from geohydro._pipeline.assumptions import check_curve_number, state_assumptions
 from geohydro._pipeline.basin.basin import build_basin
 from geohydro._pipeline.basin.cover import cover_of
 from geohydro._pipeline.basin.outlets import Outlet
-from geohydro._pipeline.basin.timing import time_basin
+from geohydro._pipeline.basin.timing import time_basin, with_surface
 from geohydro._pipeline.flood.checks import Change, change_from, peak_checks, scores_of
 from geohydro._pipeline.flood.flood_model import FloodModel, flood_model
 from geohydro._pipeline.flood.floods import Event, simulate
@@ -107,10 +107,12 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
     slope = land_slope(study.terrain.ground_m, basin.grid.geometry, basin.graph)
     base_events: dict[str, Event] = {}
     for scenario, maps in study.scenarios.items():
-        cover = cover_of(basin, maps)
+        cover = with_surface(cover_of(basin, maps), plan.timing)
         timing = time_basin(basin, cover, plan.timing, base_timing)
         model = flood_model(cover, timing, plan.flood, study.inputs.unit_hydrograph)
-        coefficient = runoff.basin_coefficient(cover, slope, basin.graph.area_m2)
+        coefficient = plan.flood.runoff_coefficient or runoff.basin_coefficient(
+            cover, slope, basin.graph.area_m2
+        )
         if base_timing is None:
             base_timing = timing
             _describe_basin(study, model, slope, coefficient, rows, rasters)
@@ -118,7 +120,7 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
             check_curve_number(model.curve_number, maps.options.wetness)
             rows_basin.add_cover(rows, basin.id, scenario, cover.areas)
         for storm in study.inputs.storms:
-            event = simulate(model, storm)
+            event = simulate(model, storm, base_events.get(storm.name))
             base, change = base_events.setdefault(storm.name, event), Change()
             if base is event:
                 rows_floods.add_thiessen(rows, event)
@@ -127,6 +129,7 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
                 change = change_from(base, event, scenario, plan.flood.loss.name)
             rows_floods.add_flood(rows, scenario, model, event, change)
             rows_floods.add_subbasin_floods(rows, scenario, model, event)
+            rows_floods.add_stream_floods(rows, scenario, event)
             rows_floods.add_peak_checks(
                 rows, scenario, event, peak_checks(model, event, coefficient)
             )
@@ -158,16 +161,17 @@ def _describe_basin(
         runoff_coefficient=coefficient,
     )
     rows_timing.add_tc_checks(rows, timing, estimates)
-    isochrones, lossless = draw_isochrones(timing), model.without_losses
+    rows_timing.add_tc_worksheet(rows, timing)
+    isochrones, whole = draw_isochrones(timing), model.for_unit_hydrograph
     rows_timing.add_isochrones(rows, basin.id, isochrones)
-    rows_timing.add_time_area(rows, timing, lossless.time_area_m2[0])
-    rows_timing.add_unit_hydrograph(rows, timing, lossless.unit_hydrograph_m3s())
+    rows_timing.add_time_area(rows, timing)
+    rows_timing.add_unit_hydrograph(rows, timing, whole.unit_hydrograph_m3s())
     rows_parameters.add_basin_parameters(
         rows,
         study.plan,
         timing,
         isochrone_interval_s=isochrones.interval_s,
-        storage_s=lossless.storage_s,
+        storage_s=whole.storage_s if isinstance(whole, runoff.BasinModel) else None,
     )
     if basin.id in study.delineation.lowest_ids:
         rasters.add(timing, cover, basin.cells_in(study.delineation.footprint), terrain.codes)

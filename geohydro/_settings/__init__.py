@@ -10,7 +10,7 @@ from geohydro._settings.cover import CoverSettings
 from geohydro._settings.fields import About, Group, flag, is_file
 from geohydro._settings.flood import HydrographSettings, LossSettings, RainSettings
 from geohydro._settings.output import OutputSettings, TableSettings
-from geohydro._settings.rules import check_together
+from geohydro._settings.rules import check_together, implied_transform
 from geohydro._settings.specs import parse_reservoir
 from geohydro._settings.terrain import BasinSettings, DemSettings, RoutingSettings
 from geohydro._settings.timing import TimingSettings
@@ -37,8 +37,8 @@ class Settings(
 
     def __init__(self, dem: str | os.PathLike[str] | None = None, **values: Any) -> None:
         given = {key: value for key, value in {"dem": dem, **values}.items() if value is not None}
-        if given.get("unit_hydrograph"):
-            given.setdefault("transform", "user")
+        if transform := implied_transform(given):
+            given.setdefault("transform", transform)
         try:
             super().__init__(**given)
         except ValidationError as error:

@@ -2,18 +2,30 @@
 
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from geohydro._settings.fields import (
     File,
     Files,
     Group,
     Time,
     amount,
+    is_number,
     setting,
     several,
 )
 from geohydro._settings.method_rows import with_methods
 from geohydro._settings.methods import METHODS
 from geohydro._settings.specs import reservoir_text, scenario_table, storm_text
+from geohydro._shared.errors import GeohydroError
+
+
+def _areal_reduction(value: Any) -> float | str:
+    if (word := str(value).strip().lower()) in ("us", "uk"):
+        return word
+    if is_number(value) and 0 < float(value) <= 1:
+        return float(value)
+    raise GeohydroError(f"'{value}' will not do. Give us, uk, or a factor above 0 and up to 1.")
 
 
 class RainSettings(Group):
@@ -28,8 +40,12 @@ class RainSettings(Group):
     idf: File | None = setting(
         None, "A NOAA Atlas 14 export, a depth table or formula coefficients.", "FILE", file="table"
     )
-    areal_reduction: float = setting(
-        1.0, "Multiplies the depth of design storms.", bounds={"gt": 0, "le": 1}, only=("storm",)
+    areal_reduction: Annotated[float | str, BeforeValidator(_areal_reduction)] = setting(
+        1.0,
+        "Reduce design storms by each basin's area and each duration, by the curves of the `us` or"
+        " the `uk`; or multiply them by a factor.",
+        "us|uk|NUMBER",
+        only=("storm",),
     )
     rain: Files = setting(
         (), "Measured rain: a table, or a NetCDF grid.", "FILE", file="any", repeats=True
@@ -64,7 +80,9 @@ class LossSettings(Group):
 class HydrographSettings(Group):
     """Hydrographs"""
 
-    transform: str = setting("modclark", "How excess becomes discharge.")
+    transform: str = setting(
+        "network", "How excess becomes discharge. A setting of another transform selects that one."
+    )
     baseflow: Annotated[str, amount("m3/s", zero=True)] | None = setting(
         None, "Flow at time 0. Default: none, or that observed when the rain began.", "DISCHARGE"
     )
@@ -72,10 +90,17 @@ class HydrographSettings(Group):
         None, "The time in which it falls to 1/e. Default: it is constant.", "TIME"
     )
     routing: str | None = setting(
-        None, "Compute each sub-basin's flood and route it down. Default with a reservoir: lag."
+        None,
+        "For transforms other than network: compute each sub-basin's flood and route it down."
+        " Default with a reservoir: lag.",
     )
     reservoir: Annotated[tuple[str, ...], several(reservoir_text)] = setting(
         (), "A pond: its point, and a table of storage and outflow.", "X,Y:FILE", repeats=True
+    )
+    runoff_coefficient: float | None = setting(
+        None,
+        "C in the rational method's cross-check. Default: from cover, soil group and slope.",
+        bounds={"gt": 0, "le": 1},
     )
     fitted: Annotated[tuple[str, ...], several(str)] = setting(
         (), "Record a setting as fitted, as calibration does.", "NAME", repeats=True

@@ -73,8 +73,11 @@ class Method:
     if the user gave that one, and otherwise the second."""
     varies_with: Literal["curve number", "mean curve number", "texture", "pavement"] | None = None
     """What makes a loss differ from place to place. Texture includes pavement."""
-    follows: Literal["time-area", "times"] | None = "times"
-    """What a transform takes from the travel times: each cell's own, their summary, or none."""
+    leaves_surface_flow: bool = False
+    """Whether a loss is a law of infiltration, whose excess all runs over the surface."""
+    follows: Literal["network", "time-area", "times"] | None = "times"
+    """What a transform takes from the velocity field: its hillsides and channels, each cell's
+    travel time, only their summary, or nothing."""
 
     @property
     def by_curve_number(self) -> bool:

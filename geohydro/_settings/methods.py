@@ -100,6 +100,7 @@ _LOSSES = {
             ),
         ),
         varies_with="texture",
+        leaves_surface_flow=True,
         fits=("conductivity_factor", ("moisture_deficit", "initial_saturation")),
         source="Green and Ampt (1911); soils from Rawls, Brakensiek and Miller (1983)",
     ),
@@ -119,6 +120,7 @@ _LOSSES = {
             ),
         ),
         varies_with="pavement",
+        leaves_surface_flow=True,
     ),
     "philip": Method(
         "_losses._philip:PhilipLoss",
@@ -132,6 +134,7 @@ _LOSSES = {
             _CONDUCTIVITY,
         ),
         varies_with="pavement",
+        leaves_surface_flow=True,
     ),
     "kostiakov": Method(
         "_losses._kostiakov:KostiakovLoss",
@@ -146,6 +149,7 @@ _LOSSES = {
             ),
         ),
         varies_with="pavement",
+        leaves_surface_flow=True,
     ),
     # The φ-index is a property of the whole basin, pavement included, so it varies with nothing.
     "phi": Method("_losses._phi:PhiLoss", (_LOSS_RATE,)),
@@ -159,10 +163,42 @@ _LOSSES = {
         ),
         varies_with="pavement",
     ),
-    "none": Method("_losses._none:NoLoss"),
+    "none": Method("_losses._none:NoLoss", leaves_surface_flow=True),
 }
 
 _TRANSFORMS = {
+    "network": Method(
+        "_network._units:HillsideOptions",
+        (
+            _number(
+                "infiltration_factor",
+                "Multiplies the capacity that sends excess into the hillsides' slow store; 0 keeps"
+                " it all on the surface.",
+                {"ge": 0, "le": 1000},
+                default=1.0,
+                fit=FitRange(0.02, 50, 1),
+            ),
+            _number(
+                "store_factor",
+                "Multiplies the time constant of that store.",
+                {"ge": 0.01, "le": 100},
+                keyword="storage_factor",
+                default=1.0,
+                fit=FitRange(0.05, 10, 1),
+            ),
+            _number(
+                "interflow",
+                "The share of the loss that returns through that store; 0 turns it off. Default: by"
+                " land cover.",
+                SHARE,
+                keyword="interflow_share",
+                fit=_evenly(0, 1, 0.4),
+            ),
+        ),
+        follows="network",
+        source="Hillsides fitted to 48 gauged floods; channels after Bieger et al. (2015) and"
+        " Jarrett (1984)",
+    ),
     "modclark": Method(
         "_transforms._modclark:for_subbasin",
         (

@@ -11,13 +11,21 @@ import tomli_w
 from geohydro._settings import ABOUT, Settings, given, input_files
 from geohydro._settings.fields import absolute, relative_to
 from geohydro._settings.output import OutputSettings
-from geohydro._settings.rules import applies
+from geohydro._settings.rules import applies, implied_transform
 from geohydro._shared.errors import GeohydroError, about
 from geohydro._shared.sources import existing_file
 
 Source = str | os.PathLike[str] | Settings
 _BASINS = ("outlet", "outlets", "all_basins")
 _STORAGE = {"storage", "storage_ratio"}
+_ALWAYS_SPELT_OUT = {
+    "transform",
+    "sheet_length",
+    "width_exponent",
+    "min_slope",
+    "time_scale",
+    "rasters",
+}
 _MOST_BYTES = 20_000_000
 
 
@@ -50,6 +58,12 @@ def overridden(values: dict[str, Any], overrides: dict[str, Any]) -> dict[str, A
         gone |= {*_BASINS, "observed", "peaks"}  # measured at the outlet that is replaced
     if overrides.keys() & _STORAGE:
         gone |= _STORAGE
+    if "transform" not in overrides and values.get("transform") == "network":
+        if transform := implied_transform(overrides):
+            overrides = {"transform": transform} | overrides
+    elif resolved_setting("transform", overrides.get("transform")) == "network":
+        gone |= {"method_version", "routing", "muskingum_x", "velocity"}
+        gone |= {"excess_intensity"} if values.get("excess_intensity") == "storm" else set()
     for name in values.keys() & ABOUT.keys():
         method, *users = ABOUT[name].only or ("",)
         if (
@@ -95,15 +109,30 @@ def read_project(path: Path) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Put text and quantities in straight quotes, and"
             " Windows paths in single ones, like 'C:\\data\\dem.tif'."
         ) from None
-    return {key.replace("-", "_"): value for key, value in values.items()}
+    return migrated({key.replace("-", "_"): value for key, value in values.items()})
+
+
+def migrated(values: dict[str, Any]) -> dict[str, Any]:
+    """Settings that were saved without a `method_version` were made with the first.
+
+    Saved settings are those of a calibration, and those of a result, which spell out every default.
+    A project that a person wrote takes today's methods.
+    """
+    was_saved = values.get("fitted") or values.keys() >= _ALWAYS_SPELT_OUT
+    return (
+        {"method_version": 1} | values
+        if was_saved and values.get("transform") != "network"
+        else values
+    )
 
 
 def project_text(settings: Settings, *, defaults: bool, folder: Path | None = None) -> str:
     """TOML that repeats a run. Paths of files under `folder` are written relative to it."""
+    pinned = {*settings.model_fields_set, "transform", "method_version"}  # defaults may change
     values = {
         name: value
         for name, value in settings
-        if (applies(settings, ABOUT[name]) if defaults else name in settings.model_fields_set)
+        if (applies(settings, ABOUT[name]) if defaults else name in pinned)
         and value not in (None, ())
         and (name == "rasters" or name not in OutputSettings.model_fields)
     }

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from geohydro._settings.fields import About, flag
-from geohydro._settings.methods import chosen
+from geohydro._settings.methods import METHODS, chosen
 from geohydro._settings.specs import parse_storms
 from geohydro._shared.errors import GeohydroError
 from geohydro._shared.units import quantity
@@ -19,7 +20,6 @@ _RIVALS = {
     "engine": ("conditioning",),
     "five_day_rain": ("amc",),
     "curve_number": ("impervious",),
-    "velocity": ("excess_intensity",),
     "storage": ("storage_ratio",),
 }
 
@@ -39,6 +39,17 @@ def has_curve_number(settings: Settings) -> bool:
     return settings.curve_number is not None or bool(settings.land_cover and settings.soils)
 
 
+def implied_transform(values: Mapping[str, Any]) -> str | None:
+    """The transform that some settings belong to, if `network` has no use for one of them."""
+    given = {name for name, value in values.items() if value is not None}
+    for transform, method in reversed(METHODS["transform"].items()):
+        if method.follows != "network" and given & {p.name for p in method.parameters}:
+            return transform
+    by_storm = str(values.get("excess_intensity")).strip().lower() == "storm"
+    of_format_1 = str(values.get("method_version")).strip() == "1"
+    return "modclark" if by_storm or of_format_1 or given & {"routing", "velocity"} else None
+
+
 def check_together(settings: Settings, about: dict[str, About]) -> None:
     for name in settings.model_fields_set:
         if is_changed(settings, name) and not applies(settings, about[name]):
@@ -53,7 +64,22 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
                 raise GeohydroError(f"{flag(name)} cannot be used with {flag(rival)}. Drop one.")
     storms = [storm for text in settings.storm for storm in parse_storms(text)]
     loss = chosen(settings, "loss")
+    is_network = settings.transform == "network"
     rules = {
+        # Saved settings of format 1 hold the rate that was then the default.
+        "--velocity cannot be used with --excess-intensity. Drop one.": (
+            settings.velocity and settings.excess_intensity not in (None, "25mm/h")
+        ),
+        "--transform network routes every link itself. Drop --routing, or choose another transform.": (
+            is_network and settings.routing
+        ),
+        "--transform network finds each storm's own velocities. Drop --velocity or --excess-intensity"
+        " storm, or choose another transform.": (
+            is_network and (settings.velocity or settings.excess_intensity == "storm")
+        ),
+        "--transform network needs the channels of --method-version 2.": (
+            is_network and settings.method_version == 1
+        ),
         "--land-cover needs --soils: a map, or one group from A to D.": (
             settings.land_cover and not has_curve_number(settings) and loss.by_curve_number
         ),

@@ -4,12 +4,17 @@ from typing import Annotated
 
 from geohydro._settings.fields import POSITIVE, SHARE, Group, Time, amount, setting
 
+METHOD_VERSION = 2
+
 
 class TimingSettings(Group):
     """Travel time"""
 
-    excess_intensity: Annotated[str, amount("mm/h", "storm")] = setting(
-        "25mm/h", "The runoff rate that sets velocities, or `storm` for each storm's own.", "RATE"
+    excess_intensity: Annotated[str, amount("mm/h", "storm")] | None = setting(
+        None,
+        "The runoff rate that sets Tc and the isochrones, or `storm` for each storm's own. Default:"
+        " 25mm/h, and less in channels that drain over 1 km2.",
+        "RATE",
     )
     sheet_length: Annotated[str, amount("m", zero=True)] = setting(
         "30m",
@@ -17,7 +22,11 @@ class TimingSettings(Group):
         "LENGTH",
         source="NRCS NEH 630, chapter 15",
     )
-    channel_n: float = setting(0.04, "Manning's n of channels.", bounds={"gt": 0, "le": 1})
+    channel_n: float = setting(
+        0.04,
+        "Manning's n of a rural lowland channel. That of steep streams, towns and flood plains scales with it.",
+        bounds={"gt": 0, "le": 1},
+    )
     width_coefficient: float = setting(
         2.7, "a in the channel width a × A^b, in m for A in km2.", bounds={"gt": 0, "le": 1000}
     )
@@ -35,4 +44,9 @@ class TimingSettings(Group):
     )
     isochrone_interval: Time | None = setting(
         None, "The time between isochrones. Default: round, for about ten.", "TIME"
+    )
+    method_version: int = setting(
+        METHOD_VERSION,
+        "1 takes travel times and legends as results of format 1 did, to repeat such a study.",
+        bounds={"ge": 1, "le": METHOD_VERSION},
     )

@@ -1,5 +1,7 @@
 """Sums by group, which most statistics of a basin come down to."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,6 +39,22 @@ def compact(keys: Ints) -> tuple[Ints, Ints]:
     present = np.zeros(int(keys.max()) + 1, np.bool_)
     present[keys] = True
     return np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[keys]
+
+
+def combined(*indexes: Ints | None) -> tuple[Ints | None, tuple[Ints, ...]]:
+    """Number the combinations of several indexes that occur, in the order of the first.
+
+    None is an index of 0 throughout. Returns each entry's combination, and each combination's value
+    of every index.
+    """
+    sizes = [1 if index is None else int(index.max()) + 1 for index in indexes]
+    kind = np.int32 if math.prod(sizes) < 2**31 else np.int64
+    keys = None
+    for index, size in zip(indexes, sizes, strict=True):
+        if index is not None:
+            keys = index if keys is None else keys * kind(size) + index.astype(kind, copy=False)
+    distinct, combination = (np.zeros(1, np.int64), None) if keys is None else compact(keys)
+    return combination, np.unravel_index(distinct, sizes)
 
 
 def added(first: Floats, second: Floats) -> Floats:

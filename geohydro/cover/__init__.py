@@ -1,7 +1,13 @@
 """Land-cover legends, hydrologic soil groups and curve numbers."""
 
 from geohydro.cover._builtin import LEGENDS, legend, recognise_legend
-from geohydro.cover._cells import CellCover, CoverAreas, cell_cover, depends_on_soil
+from geohydro.cover._cells import (
+    CellCover,
+    CoverAreas,
+    cell_cover,
+    depends_on_soil,
+    with_inferred_surface,
+)
 from geohydro.cover._curve_numbers import (
     Moisture,
     Wetness,
@@ -12,6 +18,7 @@ from geohydro.cover._curve_numbers import (
     with_retention_scaled,
 )
 from geohydro.cover._gaps import fill_from_nearest
+from geohydro.cover._hillsides import Hillsides, town_share
 from geohydro.cover._legend import SHORT_GRASS_K_M_S, SHORT_GRASS_N, CoverClass, Legend
 from geohydro.cover._soils import (
     GROUPS,

@@ -148,6 +148,7 @@ def legend(name: str, condition: s.Condition = "fair") -> Legend:
             impervious_share=s.IMPERVIOUS_SHARES.get(surface.row or "", 0.0),
             land_use=surface.land_use,
             basis=f"no row: nearest is {basis}" if nearest else basis,
+            hillside=surface.hillside,
         )
         classes.append(cover)
     return Legend(name, tuple(classes))

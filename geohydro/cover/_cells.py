@@ -3,17 +3,20 @@
 Samples are shaped (cells, samples in a cell), so that a cell of mixed cover is weighted by area.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
-from geohydro._shared.sums import sum_by
+from geohydro._shared.sums import compact, sum_by
 from geohydro.cover._curve_numbers import Wetness, composite_curve_number, pervious_part
+from geohydro.cover._hillsides import KINDS, Hillsides, hillsides, typical
 from geohydro.cover._legend import SHORT_GRASS_K_M_S, SHORT_GRASS_N, CoverClass, Legend
 from geohydro.cover._soils import GROUP_OF_SOIL, GROUPS
 
 _SEALED = 98  # a class with this curve number on every soil is pavement or open water
+_SHORT_GRASS = 70  # the curve number that it typically has
+_SOIL_B, _BUILT_STEPS = GROUPS.index("B"), 10
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,18 @@ class CellCover:
     shallow_coefficient_m_s: Floats | float = SHORT_GRASS_K_M_S
     paved_share: Floats | float = 0.0
     """Open water counts as paved."""
+    built_share: Floats | float = 0.0
+    """Pavement and roofs alone, which bring drains and cleared channels with them."""
+    hillside: Ints | None = None
+    """The position in `hillsides`, or None where there is only one."""
+    hillsides: Hillsides = field(default_factory=lambda: _hillsides_of(np.array([_SHORT_GRASS])))
     soil: Ints | None = None
     """The position in `SOILS` of the soil at the cell's centre."""
     land_use: tuple[Ints, list[str]] | None = None
     """The position of the class at the cell's centre, and each class's land use."""
     areas: CoverAreas | None = None
+    given_number: Floats | float | None = None
+    """Curve numbers as they were given, before any change for wetness."""
 
 
 def cell_cover(
@@ -63,11 +73,13 @@ def cell_cover(
     if isinstance(given_numbers, float):
         number = float(wetness.adjusted(given_numbers))
         areas = CoverAreas(np.array([number]), np.array([area_m2.sum()]))
-        return replace(cover, curve_number=number, areas=areas)
+        return replace(cover, curve_number=number, areas=areas, given_number=given_numbers)
     if given_numbers is not None:
         numbers = wetness.adjusted(given_numbers)
         _, areas = _areas_by((numbers + 0.5).astype(np.uint8), numbers, area_m2)
-        return replace(cover, curve_number=numbers.mean(axis=1), areas=areas)
+        means = numbers.mean(axis=1)
+        given = means if numbers is given_numbers else given_numbers.mean(axis=1)
+        return replace(cover, curve_number=means, areas=areas, given_number=given)
     if legend is None or classes is None or soils is None:
         return cover
     pairs = classes.astype(np.int32) * len(GROUPS) + GROUP_OF_SOIL[soils]
@@ -80,6 +92,40 @@ def cell_cover(
     )
     means = numbers.mean(axis=1, dtype=np.float64).astype(np.float32)
     return replace(cover, curve_number=means, areas=areas)
+
+
+def with_inferred_surface(cover: CellCover, curve_number: Floats | float) -> CellCover:
+    """Land without a map of cover, given the roughness and hillsides typical of its curve numbers."""
+    numbers, index = np.array([curve_number]), None
+    if np.ndim(curve_number):
+        numbers, index = compact(np.rint(curve_number).astype(np.uint8))
+
+    def of_cells(name: str) -> Floats | float:
+        values = typical(name, numbers)
+        return float(values[0]) if index is None else values.astype(np.float32)[index]
+
+    return replace(
+        cover,
+        manning_n=of_cells("manning_n"),
+        shallow_coefficient_m_s=of_cells("shallow_coefficient_m_s"),
+        built_share=of_cells("paved_share"),
+        hillside=index,
+        hillsides=_hillsides_of(numbers),
+    )
+
+
+def _hillsides_of(numbers: np.ndarray) -> Hillsides:
+    soil = np.full(len(numbers), _SOIL_B)  # A curve number already counts the soil.
+    return hillsides(typical("kind", numbers), soil, typical("paved_share", numbers))
+
+
+def _kind_of(row: CoverClass) -> float:
+    if row.hillside:
+        return KINDS.index(row.hillside)
+    number = np.array(row.curve_numbers[_SOIL_B])
+    if number >= _SEALED or (not row.impervious_share and typical("paved_share", number) > 0.1):
+        return KINDS.index("sealed")
+    return float(typical("kind", pervious_part(number, np.array(row.impervious_share))))
 
 
 def depends_on_soil(legend: Legend) -> np.ndarray:
@@ -107,11 +153,23 @@ def _with_surfaces(
     sealed = _table(legend).min(axis=1) >= _SEALED
     # Times add up along a path, so slownesses are averaged and not speeds.
     slowness = sampled([1 / row.shallow_coefficient_m_s for row in rows]).mean(axis=1)
+    built_share = impervious_share.mean(axis=1)
+    kinds = np.array([_kind_of(row) for row in rows])
+    shape = len(rows), len(GROUPS), _BUILT_STEPS + 1
+    groups = _SOIL_B if cover.soil is None else GROUP_OF_SOIL[cover.soil]
+    steps = np.rint(built_share * _BUILT_STEPS).astype(np.int32)
+    distinct, hillside = compact(
+        (_at_centre(classes).astype(np.int32) * shape[1] + groups) * shape[2] + steps
+    )
+    land, group, built = np.unravel_index(distinct, shape)
     return replace(
         cover,
         manning_n=sampled([row.manning_n for row in rows]).mean(axis=1),
         shallow_coefficient_m_s=1 / slowness,
         paved_share=np.maximum(impervious_share, sealed[classes]).mean(axis=1),
+        built_share=built_share,
+        hillside=hillside,
+        hillsides=hillsides(kinds[land], group, built / _BUILT_STEPS),
         land_use=(_at_centre(classes), [row.land_use for row in rows]),
     )
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Ints, checked
+from geohydro._shared.checks import choice
 from geohydro._shared.errors import GeohydroError
+from geohydro.cover._hillsides import KINDS
 
 SHORT_GRASS_N, SHORT_GRASS_K_M_S = 0.15, 2.122
 
@@ -30,6 +32,9 @@ class CoverClass:
     """The row of the rational method's table of C, if one applies."""
     basis: str = ""
     """Where the curve numbers come from."""
+    hillside: str = ""
+    """`forest`, `grass`, `crops`, `desert` or `sealed`: how its unpaved ground sheds water. If it is
+    blank, that is inferred from the curve number on soil group B."""
 
     def __post_init__(self) -> None:
         numbers = checked("curve_numbers", self.curve_numbers, above=0, at_most=100)
@@ -41,6 +46,8 @@ class CoverClass:
         checked("manning_n", self.manning_n, above=0, at_most=2)
         checked("shallow_coefficient_m_s", self.shallow_coefficient_m_s, above=0, at_most=30)
         checked("impervious_share", self.impervious_share, at_least=0, below=1)
+        if self.hillside:
+            choice("hillside", self.hillside, KINDS)
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,18 @@ IMPERVIOUS_SHARES = {
     "residential, 1/8 acre": 0.65,
     "residential, 1/4 acre": 0.38,
 }
+# How the unpaved ground of a row sheds water. The rows that are left out are grass.
+_HILLSIDES = {
+    "impervious": "sealed",
+    "street, paved with open ditches": "sealed",
+    "natural desert landscaping": "desert",
+    "desert shrub": "desert",
+    "newly graded": "desert",
+    "fallow, bare soil": "desert",
+    "row crops, straight row": "crops",
+    "small grain, straight row": "crops",
+    "woods": "forest",
+}
 SHEET_N = {
     "smooth": 0.011,
     "fallow": 0.05,
@@ -66,6 +78,10 @@ class Surface:
     shallow: str
     land_use: str
     saturated: bool = False  # takes group D on every soil
+
+    @property
+    def hillside(self) -> str:
+        return _HILLSIDES.get(self.row or "impervious", "grass")
 
     def curve_numbers(self, condition: Condition) -> tuple[Numbers, str]:
         """The numbers for groups A to D, and their origin in words."""

@@ -12,6 +12,7 @@ from geohydro.network._links import (
 )
 from geohydro.network._morphometry import Morphometry
 from geohydro.network._paths import Profile, profile_from
+from geohydro.network._reaches import Reaches, reach_ends, reaches_of
 from geohydro.network._subbasins import (
     Subbasins,
     confluences,

@@ -37,15 +37,9 @@ class StreamNetwork:
 
 def stream_network(graph: FlowGraph, threshold_m2: float) -> StreamNetwork:
     """The links of the cells that drain `threshold_m2` or more. The outlet cell is always one."""
-    members = np.flatnonzero(
-        is_stream(graph, float(checked("threshold_m2", threshold_m2, above=0)))
-    )
-    receiver = np.searchsorted(members, graph.receiver[members])
-    inflows = np.bincount(receiver[1:], minlength=len(members))
-    # In depth-first order a link is an unbroken run, which begins just above a junction.
-    is_start = inflows[receiver] > 1
-    is_start[0] = True
-    starts = np.flatnonzero(is_start)
+    streams = is_stream(graph, float(checked("threshold_m2", threshold_m2, above=0)))
+    members, receiver, is_last = links_among(graph, streams)
+    starts = np.flatnonzero(is_last)
     tops = np.append(starts[1:], len(members)) - 1
     downstream = np.searchsorted(starts, receiver[starts], side="right") - 1
     downstream[0] = -1
@@ -65,6 +59,16 @@ def stream_network(graph: FlowGraph, threshold_m2: float) -> StreamNetwork:
         members,
         starts,
     )
+
+
+def links_among(graph: FlowGraph, channel: Bools) -> tuple[Ints, Ints, Bools]:
+    """The channel's cells, each one's receiver among them, and whether it is the last of a link."""
+    cells = np.flatnonzero(channel)
+    receiver = np.searchsorted(cells, graph.receiver[cells])
+    # In depth-first order a link is an unbroken run, which begins just above a junction.
+    is_last = np.bincount(receiver[1:], minlength=len(cells))[receiver] > 1
+    is_last[0] = True
+    return cells, receiver, is_last
 
 
 def drains_at_least(graph: FlowGraph, threshold_m2: float) -> Bools:

@@ -1,8 +1,9 @@
 """Hyetographs, design storms, IDF curves and the weights of rain gauges."""
 
 from geohydro.rainfall._alternating_block import alternating_block_storm
+from geohydro.rainfall._areal_reduction import ArealReduction, BasinIdf, areal_reduction_factor
 from geohydro.rainfall._design_storms import design_storm
-from geohydro.rainfall._hyetograph import Hyetograph, peak_rate_mm_h
+from geohydro.rainfall._hyetograph import Hyetograph, peak_rate_mm_h, zone_depths_mm
 from geohydro.rainfall._idf import Idf, IdfFormula, IdfTable
 from geohydro.rainfall._moisture import moisture_class
 from geohydro.rainfall._rain_checks import IMPLAUSIBLE, check_not_a_total, is_implausible
@@ -15,6 +16,7 @@ __all__ = [
     "IdfFormula",
     "IdfTable",
     "alternating_block_storm",
+    "areal_reduction_factor",
     "design_storm",
     "moisture_class",
     "nearest_gauge",

@@ -1,5 +1,6 @@
 """Rain against time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -75,3 +76,12 @@ def peak_rate_mm_h(depths_mm: Floats, step_s: float, window_s: float) -> float:
     """The highest mean rate over any stretch of this length."""
     time_s, total = np.arange(len(depths_mm) + 1) * step_s, np.append(0, depths_mm.cumsum())
     return float((total - np.interp(time_s - window_s, time_s, total)).max() * 3600 / window_s)
+
+
+def zone_depths_mm(hyetographs: Sequence[Hyetograph], step_s: float) -> Floats:
+    """The depths (zones, steps) of the storms of several zones, with 0 after each one's end."""
+    rows = [hyetograph.depths_mm(step_s) for hyetograph in hyetographs]
+    depths = np.zeros((len(rows), max(map(len, rows))))
+    for zone, row in enumerate(rows):
+        depths[zone, : len(row)] = row
+    return depths

@@ -1,7 +1,7 @@
 """From rain to a flood: losses, transforms, routing, baseflow, peak formulas and scores."""
 
-from geohydro.runoff._baseflow import baseflow_m3s, separate_baseflow_m3s
-from geohydro.runoff._basin_model import BasinModel, Flood, TransformMethod
+from geohydro.runoff._baseflow import Baseflow, baseflow_m3s, separate_baseflow_m3s
+from geohydro.runoff._basin_model import BasinModel, TransformMethod
 from geohydro.runoff._derivation import (
     deconvolve_unit_hydrograph,
     derive_unit_hydrograph,
@@ -9,7 +9,8 @@ from geohydro.runoff._derivation import (
     runoff_depth_mm,
     triangular_unit_hydrograph,
 )
-from geohydro.runoff._losses._classes import LossMethod
+from geohydro.runoff._flood import Flood
+from geohydro.runoff._losses._classes import LossClasses, LossMethod
 from geohydro.runoff._losses._green_ampt import GreenAmptLoss
 from geohydro.runoff._losses._horton import HortonLoss
 from geohydro.runoff._losses._initial_constant import InitialConstantLoss
@@ -20,6 +21,9 @@ from geohydro.runoff._losses._philip import PhilipLoss
 from geohydro.runoff._losses._protocol import Loss
 from geohydro.runoff._losses._scs import ScsLoss, scs_runoff_mm
 from geohydro.runoff._makers import maker
+from geohydro.runoff._network._layout import Layout, hillsides_of, lay_out
+from geohydro.runoff._network._model import NetworkModel
+from geohydro.runoff._network._units import HillsideOptions, HillsideUnits
 from geohydro.runoff._rational import basin_coefficient, rational_coefficient, rational_peak_m3s
 from geohydro.runoff._response_units import ResponseUnits, response_units
 from geohydro.runoff._routing._lag import Lag

@@ -1,11 +1,14 @@
 """Baseflow: to add to a computed flood, or to take out of a measured one."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro._shared.arrays import Floats, checked
 from geohydro._shared.checks import choice, number, require_rising, require_same_length, series
 from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sums import added
 
 
 def baseflow_m3s(
@@ -15,6 +18,22 @@ def baseflow_m3s(
     time = checked("time_s", time_s, at_least=0)
     rate = 0.0 if recession_s is None else 1 / number("recession_s", recession_s, above=0)
     return number("initial_m3s", initial_m3s, at_least=0) * np.exp(-rate * time)
+
+
+@dataclass(frozen=True)
+class Baseflow:
+    """The baseflow at a basin's outlet. Each place in the basin has its share by area."""
+
+    initial_m3s: float = 0.0
+    recession_s: float | None = None
+
+    def at(self, time_s: Floats) -> Floats:
+        return baseflow_m3s(time_s, initial_m3s=self.initial_m3s, recession_s=self.recession_s)
+
+    def under(self, flood_m3s: Floats, step_s: float, area_share: float, least_size: int) -> Floats:
+        """A flood with this baseflow added, carried on to at least `least_size` ordinates."""
+        flood_m3s = added(flood_m3s, np.zeros(least_size))
+        return flood_m3s + area_share * self.at(np.arange(len(flood_m3s)) * step_s)
 
 
 def separate_baseflow_m3s(

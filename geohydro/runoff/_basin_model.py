@@ -1,15 +1,19 @@
 """Rain to flood: losses and a transform on each sub-basin, and routing down to the outlet."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.errors import GeohydroError
+from geohydro._shared.limits import MAX_TIME_STEPS
 from geohydro._shared.sums import added
 from geohydro.network import HortonLaws
+from geohydro.rainfall import Hyetograph, zone_depths_mm
+from geohydro.runoff._baseflow import Baseflow
+from geohydro.runoff._flood import Flood
 from geohydro.runoff._losses._classes import LossMethod
 from geohydro.runoff._response_units import ResponseUnits
 from geohydro.runoff._routing._pond import Pond, PondFlood
@@ -19,22 +23,6 @@ from geohydro.runoff._transforms._protocol import Subbasin, Transform
 
 _CHUNK_VALUES = 4_000_000
 _MOST_MULTIPLICATIONS = 3e11  # a few minutes of work
-
-
-@dataclass(frozen=True, kw_only=True)
-class Flood:
-    """Rain and excess are the basin's means in each step. Flows are at 0, step, 2 × step…"""
-
-    rain_mm: Floats
-    excess_mm: Floats
-    outflows_m3s: list[Floats]
-    """Direct runoff at each sub-basin's outlet. The first is the basin's."""
-    ponds: dict[int, PondFlood]
-    """By the sub-basin at whose outlet each lies."""
-
-    @property
-    def direct_m3s(self) -> Floats:
-        return self.outflows_m3s[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,30 +65,72 @@ class BasinModel:
         area_m2 = self.time_area_m2.sum(axis=0)
         return self._transforms[0].discharge_m3s(np.ones(1), area_m2, self.step_s)
 
-    def flood(self, rain_mm: Floats) -> Flood:
-        """`rain_mm` has the shape (zones, steps)."""
+    def flood(self, rain: Sequence[Hyetograph], baseflow: Baseflow) -> Flood:
+        """`rain` has a storm for each zone."""
+        rain_mm = zone_depths_mm(rain, self.step_s)
         if self.time_area_m2.size * rain_mm.shape[1] > _MOST_MULTIPLICATIONS:
             raise GeohydroError(
                 f"A step of {self.step_s:g} s would take too long for this storm and basin."
                 " Give a longer --step."
             )
         numbers = range(len(self._subbasins))
-        flows, litres = zip(*(self._own_runoff(i, rain_mm) for i in numbers), strict=True)
-        outflows, ponds = list(flows), {}
-        for i in reversed(numbers):
-            if i in self.ponds:
-                ponds[i] = self.ponds[i].route(outflows[i], self.step_s)
-                outflows[i] = ponds[i].outflow_m3s
-            if i:
-                arriving = self.reaches[i - 1].route(outflows[i], self.step_s).outflow_m3s
-                outflows[self.downstream[i]] = added(outflows[self.downstream[i]], arriving)
+        own, litres = zip(*(self._own_runoff(i, rain_mm) for i in numbers), strict=True)
+        direct, ponds = self._route(own, Baseflow())
+        total = direct
+        if self.ponds and baseflow.initial_m3s:
+            total, fuller = self._route(own, baseflow, 2 * len(direct[0]))
+            ponds = {i: replace(fuller[i], stored_m3=pond.stored_m3) for i, pond in ponds.items()}
         zone_m2 = np.bincount(self.units.zone, self.time_area_m2.sum(axis=1), len(rain_mm))
+        sizes = [max(len(flow), rain_mm.shape[1] + 1) for flow in direct]
         return Flood(
             rain_mm=zone_m2 @ rain_mm / zone_m2.sum(),
             excess_mm=np.sum(litres, axis=0) / zone_m2.sum(),
-            outflows_m3s=outflows,
+            direct_m3s=direct,
+            discharge_m3s=[
+                baseflow.under(total[i], self.step_s, self._drained_share[i], sizes[i])
+                for i in numbers
+            ],
             ponds=ponds,
+            storage_s=self.storage_s,
         )
+
+    def outflow_m3s(self, rain: Sequence[Hyetograph], baseflow: Baseflow, time_s: Floats) -> Floats:
+        """The discharge at the outlet at these times."""
+        flow = self.flood(rain, baseflow).discharge_m3s[0]
+        return np.interp(time_s, np.arange(len(flow)) * self.step_s, flow)
+
+    def _route(
+        self, own_m3s: Sequence[Floats], baseflow: Baseflow, least_size: int = 0
+    ) -> tuple[list[Floats], dict[int, PondFlood]]:
+        """The flood above the baseflow at every outlet. Ponds are given the two together."""
+        outflows, ponds = list(own_m3s), {}
+        for i in reversed(range(len(outflows))):
+            if pond := self.ponds.get(i):
+                size, share = min(least_size, MAX_TIME_STEPS // 2), self._drained_share[i]
+                inflow = baseflow.under(outflows[i], self.step_s, share, size)
+                routed = pond.route(inflow, self.step_s)
+                ponds[i] = pond.flood(
+                    peak_inflow_m3s=inflow.max(),
+                    peak_outflow_m3s=routed.outflow_m3s.max(),
+                    peak_storage_m3=pond.storage_at_m3(routed),
+                    stored_m3=routed.stored_m3,
+                )
+                outflows[i] = routed.outflow_m3s
+                if baseflow.initial_m3s:
+                    base_m3s = share * baseflow.at(np.arange(len(inflow)) * self.step_s)
+                    outflows[i] = np.maximum(outflows[i][: len(inflow)] - base_m3s, 0)
+            if i:
+                arriving = self.reaches[i - 1].route(outflows[i], self.step_s).outflow_m3s
+                outflows[self.downstream[i]] = added(outflows[self.downstream[i]], arriving)
+        return outflows, ponds
+
+    @cached_property
+    def _drained_share(self) -> Floats:
+        """The share of the basin that drains through each sub-basin's outlet."""
+        drained_m2 = self._subbasin_m2.copy()
+        for i in range(len(drained_m2) - 1, 0, -1):
+            drained_m2[self.downstream[i]] += drained_m2[i]
+        return drained_m2 / drained_m2[0]
 
     @cached_property
     def _first_units(self) -> Ints:

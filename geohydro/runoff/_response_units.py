@@ -11,7 +11,7 @@ import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.errors import GeohydroError
-from geohydro._shared.sums import compact, mean_by, sum_by
+from geohydro._shared.sums import combined, compact, mean_by, sum_by
 from geohydro.runoff._losses._classes import LossClasses
 from geohydro.timing import time_bins
 
@@ -89,16 +89,7 @@ def response_units(
 
     `time_s` is each cell's travel time to the outlet of the whole basin.
     """
-    indexes = subbasin, zone, loss_class
-    sizes = [1 if index is None else int(index.max()) + 1 for index in indexes]
-    distinct: Ints
-    if subbasin is None and zone is None:
-        distinct, unit = np.arange(sizes[2]), loss_class
-    else:
-        zeros = np.zeros(len(time_s), np.int8)
-        keys = np.ravel_multi_index([zeros if index is None else index for index in indexes], sizes)
-        distinct, unit = compact(keys)
-    subbasins, zones, loss_classes = np.unravel_index(distinct, sizes)
+    unit, (subbasins, zones, loss_classes) = combined(subbasin, zone, loss_class)
     return ResponseUnits(
         area_m2=area_m2,
         time_s=time_s if subbasin is None else time_s - outlet_time_s[subbasin],

@@ -1,5 +1,12 @@
 """Travel time, the time–area diagram, and formulas for the time of concentration."""
 
+from geohydro.timing._field import (
+    Channels,
+    VelocityField,
+    constant_field,
+    flood_plain_field,
+    rectangle_field,
+)
 from geohydro.timing._formulas import TcEstimate, kerby_retardance, tc_estimates
 from geohydro.timing._isochrones import generalise
 from geohydro.timing._time_area import arrival_time_s, round_time_s, time_area_m2, time_bins

@@ -1,12 +1,13 @@
 """Travel time to the outlet: sheet flow, then shallow concentrated flow, then open channels."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro import hydraulics
-from geohydro._shared.arrays import Floats, checked
+from geohydro._shared.arrays import Bools, Floats, Ints, checked
 from geohydro._shared.compute import in_bands
 from geohydro._shared.errors import GeohydroError
 from geohydro.network import drains_at_least
@@ -64,34 +65,77 @@ def travel_time_s(
             f" basin's {len(graph)} cells."
         ) from None
     channel = drains_at_least(graph, float(checked("threshold_m2", threshold_m2, above=0)))
-    slopes = np.maximum(reach_slopes(graph, channel), np.float32(flow.min_slope))
-    from_divide = length_from_divide_m(graph)
-    crossing_s = np.empty(len(graph), np.float32)
+    surface = Surface.of(graph, channel, n, k, flow)
+    return surface.times_to_outlet_s(in_rectangles(surface))
 
-    def band(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        slope, step, above = slopes[part], graph.step_m[part], from_divide[part]
-        velocity = hydraulics.shallow_flow_velocity_m_s(slope, coefficient_m_s=k[part])
-        wet = np.flatnonzero(channel[part])
-        velocity[wet] = channel_velocity_m_s(graph.upstream_area_m2[part][wet], slope[wet], flow)
-        sheet_m = np.clip(flow.sheet_length_m - above, 0, step)
-        seconds = (step - sheet_m) / velocity
+
+@dataclass(frozen=True, kw_only=True)
+class Surface:
+    """What sets the time to cross each cell of a basin, apart from the velocity in channels."""
+
+    graph: FlowGraph
+    channel: Bools
+    slope: Floats
+    from_divide_m: Floats
+    manning_n: Floats
+    shallow_coefficient_m_s: Floats
+    regime: FlowRegime
+
+    @classmethod
+    def of(
+        cls, graph: FlowGraph, channel: Bools, n: ArrayLike, k: ArrayLike, regime: FlowRegime
+    ) -> Self:
+        return cls(
+            graph=graph,
+            channel=channel,
+            slope=np.maximum(reach_slopes(graph, channel), np.float32(regime.min_slope)),
+            from_divide_m=length_from_divide_m(graph),
+            manning_n=np.broadcast_to(n, len(graph)),
+            shallow_coefficient_m_s=np.broadcast_to(k, len(graph)),
+            regime=regime,
+        )
+
+    def times_to_outlet_s(self, channel_m_s: Floats) -> Floats:
+        """`channel_m_s` has a velocity for each channel cell, in the order of the graph."""
+        crossing_s, wet = np.empty(len(self.graph), np.float32), np.flatnonzero(self.channel)
+
+        def band(start: int, stop: int) -> None:
+            first, last = np.searchsorted(wet, [start, stop])
+            _, sheet_s, rest_s = self.crossing(slice(start, stop), channel_m_s[first:last])
+            crossing_s[start:stop] = rest_s + sheet_s
+
+        in_bands(band, crossing_s.shape)
+        return sum_to_outlet(self.graph, crossing_s)
+
+    def crossing(self, cells: slice | Ints, channel_m_s: Floats) -> tuple[Floats, Floats, Floats]:
+        """For some cells: the length crossed as a sheet, its time, and the time for the rest."""
+        slope, step_m, above_m = (
+            self.slope[cells],
+            self.graph.step_m[cells],
+            self.from_divide_m[cells],
+        )
+        k, n = self.shallow_coefficient_m_s[cells], self.manning_n[cells]
+        velocity = hydraulics.shallow_flow_velocity_m_s(slope, coefficient_m_s=k)
+        velocity[self.channel[cells]] = channel_m_s
+        sheet_m = np.clip(self.regime.sheet_length_m - above_m, 0, step_m)
+        sheet_s = np.zeros(len(sheet_m))
         # A cell adds what the wave takes to its lower end, less what it takes to its upper end.
-        for sign, reach_m in ((1, above + sheet_m), (-1, above)):
-            at = np.flatnonzero((sheet_m > 0) & (reach_m > 0))
-            seconds[at] += sign * hydraulics.sheet_flow_time_s(
-                reach_m[at], slope=slope[at], manning_n=n[part][at], excess_mm_h=flow.excess_mm_h
+        for sign, length_m in ((1, above_m + sheet_m), (-1, above_m)):
+            at = np.flatnonzero((sheet_m > 0) & (length_m > 0))
+            sheet_s[at] += sign * hydraulics.sheet_flow_time_s(
+                length_m[at], slope=slope[at], manning_n=n[at], excess_mm_h=self.regime.excess_mm_h
             )
-        crossing_s[part] = seconds
-
-    in_bands(band, crossing_s.shape)
-    return sum_to_outlet(graph, crossing_s)
+        return sheet_m, sheet_s, (step_m - sheet_m) / velocity
 
 
-def channel_velocity_m_s(upstream_area_m2: Floats, slope: Floats, regime: FlowRegime) -> Floats:
-    section = regime.channel(upstream_area_m2)
-    discharge = upstream_area_m2 * (regime.excess_mm_h / 3.6e6)
+def in_rectangles(surface: Surface) -> Floats:
+    """The velocity of each channel cell, at normal depth in the regime's rectangle."""
+    regime, drained_m2 = surface.regime, surface.graph.upstream_area_m2[surface.channel]
+    section, discharge = regime.channel(drained_m2), drained_m2 * (regime.excess_mm_h / 3.6e6)
     depth = hydraulics.normal_depth_m(
-        section, discharge_m3s=discharge, slope=slope, manning_n=regime.channel_n
+        section,
+        discharge_m3s=discharge,
+        slope=surface.slope[surface.channel],
+        manning_n=regime.channel_n,
     )
     return discharge / section.area_m2(depth)

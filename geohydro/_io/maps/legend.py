@@ -24,6 +24,7 @@ def legend_table(legend: Legend) -> pd.DataFrame:
             "impervious_pct": round(100 * cover.impervious_share, 6),
             "land_use": cover.land_use,
             "basis": cover.basis,
+            "hillside": cover.hillside,
         }
         for cover in legend.classes
     )
@@ -44,6 +45,7 @@ def read_legend(path: str, options: TableOptions) -> Legend:
     impervious = np.nan_to_num(_numbers(table, "impervious_pct")) / 100
     names = _text(table, "name", "cover_name", "description")
     land_use, basis = _text(table, "land_use"), _text(table, "basis")
+    hillside = _text(table, "hillside")
     classes = []
     for i, row in enumerate(table.row_numbers):
         with about(f"{path}, row {row}"):
@@ -56,6 +58,7 @@ def read_legend(path: str, options: TableOptions) -> Legend:
                 impervious_share=float(impervious[i]),
                 land_use=land_use[i].lower(),
                 basis=basis[i],
+                hillside=hillside[i].lower(),
             )
         classes.append(cover)
     for name, values, grass in (

@@ -44,6 +44,10 @@ class Rows:
         self._parts[table].append((size, columns))
         self.counts[table] += size
 
+    def last(self, table: str, column: str) -> Any:
+        """What was last added to this column."""
+        return self._parts[table][-1][1][column]
+
     def tables(self, crs: pyproj.CRS | None) -> dict[str, pd.DataFrame]:
         frames = {}
         for name, layout in TABLES.items():

@@ -54,6 +54,7 @@ class Basin:
     graph: FlowGraph
     footprint: Footprint
     threshold_m2: float
+    channel_threshold_m2: float  # Floods run in channels from here, even where none is drawn.
     drop_trials: list[DropTrial]
     network: StreamNetwork
     subbasins: Subbasins | None
@@ -114,6 +115,7 @@ def build_basin(land: Delineation, outlet: Outlet, options: StreamOptions) -> Ba
         graph=graph,
         footprint=land.footprint if alone else Footprint.of(land.grid, graph.cells),
         threshold_m2=threshold_m2,
+        channel_threshold_m2=min(threshold_m2, options.default_threshold_m2),
         drop_trials=trials,
         network=network,
         subbasins=subbasins,
@@ -128,7 +130,7 @@ def _threshold_m2(options: StreamOptions, area_m2: float, trials: list[DropTrial
             warn(
                 "no_streams",
                 f"--stream-threshold is {area_text(threshold)}, more than the basin's"
-                f" {area_text(area_m2)}, so it has no channels, and its densities mean nothing.",
+                f" {area_text(area_m2)}, so it has no streams, and its densities mean nothing.",
             )
         elif threshold > _COARSE * default:
             _warn_coarse(threshold)
@@ -157,6 +159,7 @@ def _threshold_m2(options: StreamOptions, area_m2: float, trials: list[DropTrial
 def _warn_coarse(threshold_m2: float) -> None:
     warn(
         "coarse_threshold",
-        f"Flow is timed as shallow flow until it drains {area_text(threshold_m2)}, which makes Tc"
-        " long if real channels begin sooner. For floods, use a smaller --stream-threshold.",
+        f"Streams are drawn only from {area_text(threshold_m2)}. If real channels begin sooner, the"
+        " orders and densities are too low, and with --method-version 1 Tc is too long.",
+        "note",
     )

@@ -5,13 +5,26 @@ from functools import cached_property
 
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._shared.arrays import Floats
-from geohydro.cover import CellCover
-from geohydro.timing import FlowRegime, arrival_time_s, round_time_s, travel_time_s
+from geohydro._shared.sums import sum_by
+from geohydro.cover import CellCover, with_inferred_surface
+from geohydro.timing import (
+    FlowRegime,
+    VelocityField,
+    arrival_time_s,
+    constant_field,
+    flood_plain_field,
+    rectangle_field,
+    round_time_s,
+    time_bins,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class TimingOptions:
     regime: FlowRegime
+    eases_downstream: bool
+    """Whether large channels carry less than the regime's rate, as they do unless one is given."""
+    has_flood_plains: bool
     follows_storm: bool
     """Whether each storm's own rate of excess takes the place of the regime's."""
     velocity_m_s: float | None
@@ -25,10 +38,15 @@ class TimingOptions:
 class Timing:
     basin: Basin
     options: TimingOptions
-    time_s: Floats
+    field: VelocityField
+    """Its times are already scaled, but not those of its segments."""
     scale: float
     """What `--tc` and `--time-scale` multiplied the times by."""
     step_s: float
+
+    @property
+    def time_s(self) -> Floats:
+        return self.field.time_s
 
     @property
     def excess_mm_h(self) -> float | None:
@@ -43,6 +61,11 @@ class Timing:
     def mean_s(self) -> float:
         return self.basin.mean(self.time_s)
 
+    @property
+    def time_area_m2(self) -> Floats:
+        """The area that begins to contribute in each step."""
+        return sum_by(time_bins(self.time_s, self.step_s), self.basin.graph.area_m2)
+
     @cached_property
     def tc99_s(self) -> float:
         return min(arrival_time_s(self.time_s, self.basin.graph.area_m2, 0.99), self.tc_s)
@@ -55,24 +78,35 @@ def time_basin(
 
     Keeping the scale lets other cover or rain still change a Tc that was given.
     """
+    graph, regime = basin.graph, options.regime
     if options.velocity_m_s:
-        time_s = basin.graph.flow_length_m / options.velocity_m_s
+        field = constant_field(graph, options.velocity_m_s)
+    elif options.has_flood_plains:
+        threshold_m2, eases = basin.channel_threshold_m2, options.eases_downstream
+        field = flood_plain_field(graph, cover, regime, threshold_m2=threshold_m2, eases=eases)
     else:
-        time_s = travel_time_s(
-            basin.graph,
-            threshold_m2=basin.threshold_m2,
-            manning_n=cover.manning_n,
-            shallow_coefficient_m_s=cover.shallow_coefficient_m_s,
-            regime=options.regime,
-        )
+        field = rectangle_field(graph, cover, regime, threshold_m2=basin.threshold_m2)
+    time_s = field.time_s
     to_given_tc = options.tc_s / float(time_s.max()) if options.tc_s else 1.0
     scale = base.scale if base else options.time_scale * to_given_tc
     time_s *= scale
     step_s = base.step_s if base else options.step_s or round_time_s(float(time_s.max()) / 20)
-    return Timing(basin=basin, options=options, time_s=time_s, scale=scale, step_s=step_s)
+    return Timing(basin=basin, options=options, field=field, scale=scale, step_s=step_s)
 
 
 def retimed(timing: Timing, cover: CellCover, excess_mm_h: float) -> Timing:
     """The travel times of the same land at another rate of excess."""
     regime = replace(timing.options.regime, excess_mm_h=excess_mm_h)
-    return time_basin(timing.basin, cover, replace(timing.options, regime=regime), timing)
+    options = replace(timing.options, regime=regime, eases_downstream=False)
+    return time_basin(timing.basin, cover, options, timing)
+
+
+def slowed(timing: Timing, factor: float) -> Timing:
+    field = replace(timing.field, time_s=timing.time_s * factor)
+    return replace(timing, field=field, scale=timing.scale * factor)
+
+
+def with_surface(cover: CellCover, options: TimingOptions) -> CellCover:
+    if options.has_flood_plains and cover.land_use is None and cover.given_number is not None:
+        return with_inferred_surface(cover, cover.given_number)
+    return cover

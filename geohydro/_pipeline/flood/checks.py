@@ -47,7 +47,7 @@ def scores_of(event: Event) -> runoff.Scores | None:
         return None
     with about(f"--observed for {event.storm.name}"):
         return runoff.score_hydrograph(
-            event.discharge_m3s,
+            event.flood.discharge_m3s[0],
             step_s=event.timing.step_s,
             observed_time_s=observed.time_s,
             observed_m3s=observed.discharge_m3s,
@@ -59,7 +59,7 @@ def peak_checks(
 ) -> list[PeakCheck]:
     """The flood's own peak and those of simpler methods, with a warning for each doubt."""
     checks = [
-        PeakCheck("hydrograph", event.direct_peak_m3s, "The one used."),
+        PeakCheck("hydrograph", event.flood_peak_m3s, "The one used."),
         *_simpler(model, event),
     ]
     _warn_of_doubts(event, {check.method: check.peak_m3s for check in checks})
@@ -74,14 +74,16 @@ def peak_checks(
 def _simpler(model: FloodModel, event: Event) -> list[PeakCheck]:
     def check(method: str, simpler: FloodModel, note: str) -> PeakCheck:
         return PeakCheck(
-            method, simulate_rain(simpler, event.storm, event.rain).direct_peak_m3s, note
+            method,
+            simulate_rain(simpler, event.storm, event.rain, event.slowing).flood_peak_m3s,
+            note,
         )
 
     checks = []
     if model.ponds:
         note = "The same sub-basins and routing, without the reservoirs."
         checks.append(check("no_reservoirs", model.without_reservoirs, note))
-    if model.routed_subbasins:
+    if model.routed_subbasins and not model.options.is_network:
         note = "The basin as one part, without routing or reservoirs."
         checks.append(check("undivided", model.undivided, note))
     return checks
@@ -108,7 +110,9 @@ def _intensity_mm_h(event: Event) -> tuple[float, str]:
     if design and design.idf and design.spec.return_period_yr:
         duration_s = max(tc_s, design.idf.shortest_duration_s)
         try:
-            return design.depth_mm(duration_s) * 3600 / duration_s, "the IDF curve"
+            return design.depth_mm(
+                duration_s, event.timing.basin.area_m2
+            ) * 3600 / duration_s, "the IDF curve"
         except GeohydroError:
             pass  # Tc is beyond the curve
     return peak_rate_mm_h(event.flood.rain_mm, event.timing.step_s, tc_s), "the storm's wettest Tc"

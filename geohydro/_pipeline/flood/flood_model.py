@@ -10,19 +10,29 @@ import numpy as np
 from geohydro import runoff
 from geohydro._pipeline.basin.timing import Timing
 from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.sums import combined
 from geohydro.cover import CellCover
-from geohydro.network import Subbasins, main_stream_head, outlet_times_s
+from geohydro.network import Subbasins, link_cells, main_stream_head, outlet_times_s
+
+Model = runoff.NetworkModel | runoff.BasinModel
 
 
 @dataclass(frozen=True, kw_only=True)
 class FloodOptions:
     loss: runoff.LossMethod
-    transform: runoff.TransformMethod
+    transform: runoff.HillsideOptions | runoff.TransformMethod
+    """The network transform has only its hillsides to set."""
     make_routing: Callable[[runoff.Reach], runoff.Routing]
     routes_subbasins: bool
     """Whether that was asked for. A basin with a reservoir is routed in any case."""
     baseflow_m3s: float | None
     baseflow_recession_s: float | None
+    runoff_coefficient: float | None
+    is_calibrated: bool
+
+    @property
+    def is_network(self) -> bool:
+        return isinstance(self.transform, runoff.HillsideOptions)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +46,7 @@ class FloodModel:
 
     @property
     def routed_subbasins(self) -> Subbasins | None:
-        is_routed = self.options.routes_subbasins or self.ponds
+        is_routed = self.options.is_network or self.options.routes_subbasins or self.ponds
         return self.timing.basin.subbasins if is_routed else None
 
     @cached_property
@@ -54,16 +64,68 @@ class FloodModel:
         return replace(self, options=replace(self.options, routes_subbasins=False), ponds={})
 
     @cached_property
-    def for_even_rain(self) -> runoff.BasinModel:
+    def for_even_rain(self) -> Model:
         """Kept, since it serves every storm that falls alike on the whole basin."""
-        return self.basin_model(self.response_units(None))
+        return self._for_zones(None)
+
+    def for_rain(self, zone: Ints | None) -> Model:
+        """`zone` is each cell's zone of rain, or None where there is only one."""
+        return self.for_even_rain if zone is None else self._for_zones(zone)
 
     @cached_property
-    def without_losses(self) -> runoff.BasinModel:
-        """The undivided basin as one unit, for its time–area diagram and unit hydrograph."""
+    def for_unit_hydrograph(self) -> Model:
+        if self.options.is_network:
+            return self.for_even_rain
         loss = runoff.LossMethod(name="none", make=runoff.NoLoss, varies_with=None)
-        whole = self.undivided
-        return replace(whole, options=replace(whole.options, loss=loss)).for_even_rain
+        return replace(
+            self.undivided, options=replace(self.undivided.options, loss=loss)
+        ).for_even_rain
+
+    def _for_zones(self, zone: Ints | None) -> Model:
+        if isinstance(transform := self.options.transform, runoff.HillsideOptions):
+            return self._network_model(zone, transform)
+        return self.basin_model(self.response_units(zone))
+
+    @cached_property
+    def _layout(self) -> runoff.Layout:
+        timing, subbasins = self.timing, self.timing.basin.subbasins
+        assert timing.field.channels is not None
+        return runoff.lay_out(
+            timing.basin.graph,
+            timing.field.channels,
+            time_s=timing.time_s,
+            scale=timing.scale,
+            places=subbasins.outlet if subbasins else np.zeros(1, np.int64),
+            ponds=self.ponds,
+        )
+
+    def _network_model(
+        self, zone: Ints | None, options: runoff.HillsideOptions
+    ) -> runoff.NetworkModel:
+        timing, graph = self.timing, self.timing.basin.graph
+        loss_class, classes = self.options.loss.classify(self.cover, graph.area_m2, None)
+        unit, (zones, loss_classes, hillsides) = combined(zone, loss_class, self.cover.hillside)
+        units = runoff.HillsideUnits(
+            zone=zones,
+            loss_class=loss_classes,
+            hillside=hillsides,
+            classes=classes,
+            hillsides=self.cover.hillsides,
+            loss=self.options.loss,
+            options=options,
+        )
+        members, starts = link_cells(timing.basin.network)
+        return runoff.NetworkModel(
+            layout=self._layout,
+            land=runoff.hillsides_of(self._layout, graph.area_m2, unit, units.weight),
+            units=units,
+            link_ends=members[starts],
+            path=timing.field.path,
+            path_step_m=graph.step_m[timing.field.path],
+            tc_s=timing.tc_s,
+            scale=timing.scale,
+            step_s=timing.step_s,
+        )
 
     def response_units(self, rain_zone: Ints | None) -> runoff.ResponseUnits:
         graph, subbasins = self.timing.basin.graph, self.routed_subbasins
@@ -90,6 +152,7 @@ class FloodModel:
             self.routed_subbasins,
             self.options.transform,
         )
+        assert isinstance(transform, runoff.TransformMethod)
         if self.unit_hydrograph:
             make = partial(transform.make, unit_hydrograph=self.unit_hydrograph)  # type: ignore[call-arg]
             transform = replace(transform, make=make)

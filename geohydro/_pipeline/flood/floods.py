@@ -9,10 +9,8 @@ from geohydro import runoff
 from geohydro._pipeline.basin.timing import Timing, retimed
 from geohydro._pipeline.flood.flood_model import FloodModel, FloodOptions
 from geohydro._pipeline.flood.storms import Design, Observed, Rain, Storm
-from geohydro._shared.arrays import Floats
 from geohydro._shared.checks import step_count
 from geohydro._shared.errors import GeohydroError, about, warn
-from geohydro._shared.sums import added
 from geohydro.rainfall import peak_rate_mm_h
 
 GAUGED_BASIN = 1  # measured flow and annual peaks belong to the first outlet
@@ -30,21 +28,25 @@ class Event:
     storm: Storm
     rain: Rain
     flood: runoff.Flood
-    discharge_m3s: Floats
-    """With baseflow, for at least as long as the rain."""
     timing: Timing
-    """The travel times that this flood used."""
-    storage_s: float | None
+    """The travel times that this flood used or, on a network, began from."""
+    slowing: float = 1.0
+    """What a network's times were multiplied by, to meet a Tc that was given."""
     trials: list["Event"] = field(default_factory=list)
     """Of a search for the critical duration."""
 
     @property
-    def direct_peak_m3s(self) -> float:
-        return float(self.flood.direct_m3s.max())
+    def peak_m3s(self) -> float:
+        return float(self.flood.discharge_m3s[0].max())
 
     @property
-    def peak_m3s(self) -> float:
-        return float(self.discharge_m3s.max())
+    def flood_peak_m3s(self) -> float:
+        """The peak with interflow, less the baseflow at the start."""
+        return self.peak_m3s - float(self.flood.discharge_m3s[0][0])
+
+    @property
+    def tc_s(self) -> float:
+        return self.flood.tc_s or self.timing.tc_s
 
     @property
     def runoff_mm(self) -> float:
@@ -61,57 +63,56 @@ def check_storms(storms: Sequence[Storm], loss: runoff.LossMethod, step_s: float
         loss.check()
 
 
-def simulate(model: FloodModel, storm: Storm) -> Event:
-    if model.timing.basin.id != GAUGED_BASIN:
+def simulate(model: FloodModel, storm: Storm, base: Event | None = None) -> Event:
+    """`base` is the base scenario's flood of the same storm, if this is another scenario."""
+    basin, slowing = model.timing.basin, base.slowing if base else None
+    if basin.id != GAUGED_BASIN:
         storm = replace(storm, observed=None)
     if storm.falls_on is not None:
-        return simulate_rain(model, storm, storm.falls_on(model.timing.basin))
+        return simulate_rain(model, storm, storm.falls_on(basin), slowing)
     assert storm.design is not None
-    return _at_critical_duration(model, storm, storm.design)
+    return _at_critical_duration(model, storm, storm.design, slowing)
 
 
-def simulate_rain(model: FloodModel, storm: Storm, rain: Rain) -> Event:
-    timing, step_s = model.timing, model.timing.step_s
-    depths_mm = rain.depths_mm(step_s)
-    basin_model = _for_rain(model, rain)
-    flood = basin_model.flood(depths_mm)
+def simulate_rain(
+    model: FloodModel, storm: Storm, rain: Rain, slowing: float | None = None
+) -> Event:
+    timing, baseflow = model.timing, baseflow_of(model.options, storm.observed)
+    for_rain = model.for_rain(rain.zone)
+    if isinstance(for_rain, runoff.NetworkModel) and timing.options.tc_s:
+        tc_s = timing.options.tc_s * timing.options.time_scale
+        slowing = slowing or for_rain.slowing_for(tc_s, rain.hyetographs, baseflow)
+        flood = for_rain.slowed(slowing).flood(rain.hyetographs, baseflow)
+        return Event(storm=storm, rain=rain, flood=flood, timing=timing, slowing=slowing)
+    flood = for_rain.flood(rain.hyetographs, baseflow)
     # Velocities depend on the excess that falls within Tc, and Tc on the velocities.
-    for _ in range(_MOST_ROUNDS if timing.options.follows_storm else 0):
-        rate = max(peak_rate_mm_h(flood.excess_mm, step_s, timing.tc_s), _LEAST_MM_H)
-        if abs(rate / (timing.excess_mm_h or rate) - 1) < _SETTLED:
+    for turn in range(_MOST_ROUNDS if timing.options.follows_storm else 0):
+        rate = max(peak_rate_mm_h(flood.excess_mm, timing.step_s, timing.tc_s), _LEAST_MM_H)
+        is_comparable = (
+            turn or not timing.options.has_flood_plains
+        )  # The first rate eases downstream.
+        if is_comparable and abs(rate / (timing.excess_mm_h or rate) - 1) < _SETTLED:
             break
         timing = retimed(model.timing, model.cover, rate)
-        basin_model = _for_rain(replace(model, timing=timing), rain)
-        flood = basin_model.flood(depths_mm)
-    return Event(
-        storm=storm,
-        rain=rain,
-        flood=flood,
-        discharge_m3s=with_baseflow_m3s(flood, model.options, step_s, storm.observed),
-        timing=timing,
-        storage_s=basin_model.storage_s,
-    )
+        flood = replace(model, timing=timing).for_rain(rain.zone).flood(rain.hyetographs, baseflow)
+    return Event(storm=storm, rain=rain, flood=flood, timing=timing)
 
 
-def _for_rain(model: FloodModel, rain: Rain) -> runoff.BasinModel:
-    if rain.zone is None:
-        return model.for_even_rain
-    return model.basin_model(model.response_units(rain.zone))
-
-
-def _at_critical_duration(model: FloodModel, storm: Storm, design: Design) -> Event:
+def _at_critical_duration(
+    model: FloodModel, storm: Storm, design: Design, slowing: float | None
+) -> Event:
     trials = []
     for minutes in _DURATIONS_MIN:
         try:
-            rain = design.rain(60.0 * minutes)
+            rain = design.rain(60.0 * minutes, model.timing.basin.area_m2)
         except GeohydroError:
             continue  # beyond the IDF curve, or longer than the distribution's day
-        trials.append(simulate_rain(model, storm, rain))
+        trials.append(simulate_rain(model, storm, rain, slowing))
     if not trials:
         raise GeohydroError(f"--storm {storm.name}: --idf covers no duration from 5 min to 3 days.")
     # A nested storm's peak creeps up for ever, so a longer storm must be worth its length.
-    highest = max(trial.direct_peak_m3s for trial in trials)
-    best = next(t for t in trials if t.direct_peak_m3s >= (1 - _WORTHWHILE_GAIN) * highest)
+    highest = max(trial.flood_peak_m3s for trial in trials)
+    best = next(t for t in trials if t.flood_peak_m3s >= (1 - _WORTHWHILE_GAIN) * highest)
     if best is trials[-1] or (best is trials[0] and highest):
         warn(
             "critical_duration_at_limit",
@@ -121,16 +122,11 @@ def _at_critical_duration(model: FloodModel, storm: Storm, design: Design) -> Ev
     return replace(best, trials=trials)
 
 
-def with_baseflow_m3s(
-    flood: runoff.Flood, options: FloodOptions, step_s: float, observed: Observed | None
-) -> Floats:
-    """Direct runoff plus baseflow, for at least as long as the rain."""
-    direct = added(flood.direct_m3s, np.zeros(len(flood.rain_mm) + 1))
-    if options.baseflow_m3s is not None:
-        initial = options.baseflow_m3s
-    elif observed:
-        initial = float(np.interp(0, observed.time_s, observed.discharge_m3s))
-    else:
-        return direct
-    time_s, recession_s = np.arange(len(direct)) * step_s, options.baseflow_recession_s
-    return direct + runoff.baseflow_m3s(time_s, initial_m3s=initial, recession_s=recession_s)
+def baseflow_of(options: FloodOptions, observed: Observed | None) -> runoff.Baseflow:
+    """The one that was given, or else the flow that was observed when the rain began."""
+    initial_m3s = options.baseflow_m3s
+    if initial_m3s is None:
+        initial_m3s = (
+            float(np.interp(0, observed.time_s, observed.discharge_m3s)) if observed else 0.0
+        )
+    return runoff.Baseflow(initial_m3s, options.baseflow_recession_s)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
 import shapely
 
 from geohydro._pipeline.basin.basin import Basin
@@ -15,6 +14,8 @@ from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.errors import about, warn
 from geohydro.rainfall import (
     IMPLAUSIBLE,
+    ArealReduction,
+    BasinIdf,
     Hyetograph,
     Idf,
     alternating_block_storm,
@@ -44,36 +45,28 @@ class Rain:
     def duration_s(self) -> float:
         return max(hyetograph.duration_s for hyetograph in self.hyetographs)
 
-    def depths_mm(self, step_s: float) -> Floats:
-        rows = [hyetograph.depths_mm(step_s) for hyetograph in self.hyetographs]
-        depths = np.zeros((len(rows), max(map(len, rows))))
-        for zone, row in enumerate(rows):
-            depths[zone, : len(row)] = row
-        return depths
-
 
 @dataclass(frozen=True)
 class Design:
     spec: StormSpec
     idf: Idf | None
-    areal_reduction: float
+    areal_reduction: float | str
 
-    def depth_mm(self, duration_s: float) -> float:
+    def depth_mm(self, duration_s: float, area_m2: float) -> float:
+        """The mean over a basin of this area."""
+        factor = ArealReduction(self.areal_reduction, area_m2).factor(duration_s)
         if self.idf is None or self.spec.return_period_yr is None:
-            return float(self.spec.depth_mm or 0) * self.areal_reduction
-        depth = self.idf.depth_mm(
-            duration_s=duration_s, return_period_yr=self.spec.return_period_yr
-        )
-        return float(depth) * self.areal_reduction
+            return float((self.spec.depth_mm or 0) * factor)
+        period_yr = self.spec.return_period_yr
+        return float(self.idf.depth_mm(duration_s=duration_s, return_period_yr=period_yr) * factor)
 
-    def rain(self, duration_s: float) -> Rain:
-        kind, period = self.spec.distribution, self.spec.return_period_yr
-        if kind == "alternating" and self.idf and period:
-            storm = alternating_block_storm(
-                self.idf, return_period_yr=period, duration_s=duration_s
-            )
-            return Rain(None, [storm.areally_reduced(self.areal_reduction)])
-        return Rain(None, [design_storm(kind, self.depth_mm(duration_s), duration_s)])
+    def rain(self, duration_s: float, area_m2: float) -> Rain:
+        kind, period_yr = self.spec.distribution, self.spec.return_period_yr
+        if kind == "alternating" and self.idf and period_yr:
+            idf = BasinIdf(self.idf, ArealReduction(self.areal_reduction, area_m2))
+            storm = alternating_block_storm(idf, return_period_yr=period_yr, duration_s=duration_s)  # type: ignore[arg-type]
+            return Rain(None, [storm])
+        return Rain(None, [design_storm(kind, self.depth_mm(duration_s, area_m2), duration_s)])
 
 
 @dataclass(frozen=True)
@@ -95,12 +88,14 @@ class Storm:
 
 
 def storm_of(design: Design) -> Storm:
+    """A design storm, tried at a point so that it is refused before any basin is traced."""
     name, duration_s = design.spec.name, design.spec.duration_s
+    at_a_point = replace(design, areal_reduction=1.0)
     with about(f"--storm {name}"):
         if duration_s is None:
-            design.depth_mm(max(3600, design.idf.shortest_duration_s if design.idf else 0))
+            at_a_point.depth_mm(max(3600, design.idf.shortest_duration_s if design.idf else 0), 0)
             return Storm(name, None, None, design)
-        rain = design.rain(duration_s)
-    if is_implausible(design.depth_mm(duration_s), duration_s):
-        warn("rain_implausible", f"--storm {name} {IMPLAUSIBLE}.")
-    return Storm(name, lambda _: rain, duration_s, design)
+        depth_mm = at_a_point.rain(duration_s, 0).hyetographs[0].depth_mm
+    if is_implausible(depth_mm, duration_s):
+        warn("rain_implausible", f"--storm {name} {IMPLAUSIBLE}.", "serious")
+    return Storm(name, lambda basin: design.rain(duration_s, basin.area_m2), duration_s, design)

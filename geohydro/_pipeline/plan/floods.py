@@ -15,16 +15,18 @@ from geohydro.timing import FlowRegime
 
 def timing_options(settings: Settings) -> TimingOptions:
     follows_storm = settings.excess_intensity == "storm"
-    rate = {} if follows_storm else {"excess_mm_h": in_unit(settings.excess_intensity, "mm/h")}
+    rate_mm_h = None if follows_storm else size_of(settings.excess_intensity, "mm/h")
     return TimingOptions(
         regime=FlowRegime(
-            **rate,
+            excess_mm_h=rate_mm_h or FlowRegime().excess_mm_h,
             sheet_length_m=in_unit(settings.sheet_length, "m"),
             channel_n=settings.channel_n,
             width_coefficient=settings.width_coefficient,
             width_exponent=settings.width_exponent,
             min_slope=settings.min_slope,
         ),
+        eases_downstream=rate_mm_h is None,
+        has_flood_plains=settings.method_version > 1,
         follows_storm=follows_storm,
         velocity_m_s=size_of(settings.velocity, "m/s"),
         tc_s=size_of(settings.tc, "s"),
@@ -39,15 +41,21 @@ def flood_options(settings: Settings) -> FloodOptions:
         method = chosen(settings, kind)
         return runoff.maker(method.maker, **method.arguments(settings))
 
-    # One texture for the whole basin leaves only the pavement to differ from place to place.
-    varies_with = "pavement" if settings.texture else chosen(settings, "loss").varies_with
+    loss, follows = chosen(settings, "loss"), chosen(settings, "transform").follows
     return FloodOptions(
-        loss=runoff.LossMethod(name=settings.loss, make=maker("loss"), varies_with=varies_with),
-        transform=runoff.TransformMethod(
-            make=maker("transform"),
-            distributed=chosen(settings, "transform").follows == "time-area",
+        loss=runoff.LossMethod(
+            name=settings.loss,
+            make=maker("loss"),
+            # One texture for the whole basin leaves only the pavement to differ from place to place.
+            varies_with="pavement" if settings.texture else loss.varies_with,
+            leaves_surface_flow=loss.leaves_surface_flow,
         ),
+        transform=maker("transform")()
+        if follows == "network"
+        else runoff.TransformMethod(make=maker("transform"), distributed=follows == "time-area"),
         make_routing=maker("routing"),
+        runoff_coefficient=settings.runoff_coefficient,
+        is_calibrated=bool(settings.fitted),
         routes_subbasins=bool(settings.routing),
         baseflow_m3s=size_of(settings.baseflow, "m3/s"),
         baseflow_recession_s=size_of(settings.baseflow_recession, "s"),

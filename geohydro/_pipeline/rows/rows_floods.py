@@ -33,7 +33,7 @@ def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change
         _key(scenario, event),
         event.storm,
         event.flood,
-        event.discharge_m3s,
+        event.flood.discharge_m3s[0],
     )
     time_min = np.arange(len(discharge)) * event.timing.step_s / 60
     nothing = np.zeros(len(discharge))
@@ -43,14 +43,14 @@ def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change
         time_min=time_min,
         rain_mm=added(nothing, np.append(0, flood.rain_mm)),
         excess_mm=added(nothing, np.append(0, flood.excess_mm)),
-        direct_m3s=added(nothing, flood.direct_m3s),
+        direct_m3s=added(nothing, flood.direct_m3s[0]),
         discharge_m3s=discharge,
     )
     rows.add(
         "floods",
         **key,
         curve_number=model.curve_number if model.options.loss.by_curve_number else None,
-        tc_min=event.timing.tc_s / 60,
+        tc_min=event.tc_s / 60,
         rain_mm=flood.rain_mm.sum(),
         runoff_mm=event.runoff_mm,
         volume_m3=event.runoff_mm * event.timing.basin.area_m2 / 1e3,
@@ -60,11 +60,12 @@ def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change
         duration_min=event.rain.duration_s / 60,
         return_period_yr=storm.design and storm.design.spec.return_period_yr,
         start_time=storm.start and storm.start.isoformat(),
-        excess_intensity_mm_h=event.timing.excess_mm_h,
-        storage_min=event.storage_s and event.storage_s / 60,
+        excess_intensity_mm_h=None if flood.tc_s else event.timing.excess_mm_h,
+        storage_min=flood.storage_s and flood.storage_s / 60,
         baseflow_m3s=discharge[0],
         runoff_change_pct=_percent(change.runoff),
         peak_change_pct=_percent(change.peak),
+        interflow_mm=flood.interflow_mm,
     )
     for trial in event.trials:
         rows.add(
@@ -72,7 +73,7 @@ def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change
             **key,
             duration_min=trial.rain.duration_s / 60,
             rain_mm=trial.flood.rain_mm.sum(),
-            peak_m3s=trial.direct_peak_m3s,
+            peak_m3s=trial.flood_peak_m3s,
             chosen=trial.rain is event.rain,
         )
 
@@ -83,13 +84,14 @@ def add_subbasin_floods(rows: Rows, scenario: str, model: FloodModel, event: Eve
     if (subbasins := model.routed_subbasins) is None:
         return
     first_id = rows.counts["subbasins"] - len(subbasins.outlet) + 1
-    for subbasin, flow in enumerate(event.flood.outflows_m3s):
+    for subbasin, flow in enumerate(event.flood.discharge_m3s):
         rows.add(
             "subbasin_hydrographs",
             **key,
             subbasin_id=first_id + subbasin,
             time_min=np.arange(len(flow)) * event.timing.step_s / 60,
-            direct_m3s=flow,
+            direct_m3s=added(np.zeros(len(flow)), event.flood.direct_m3s[subbasin]),
+            discharge_m3s=flow,
         )
     for subbasin, pond in event.flood.ponds.items():
         cell = basin.graph.cells[subbasins.outlet[[subbasin]]]
@@ -97,13 +99,30 @@ def add_subbasin_floods(rows: Rows, scenario: str, model: FloodModel, event: Eve
             "reservoirs",
             **key,
             name=model.ponds[subbasin].name,
-            peak_inflow_m3s=pond.inflow_m3s.max(),
-            peak_outflow_m3s=pond.outflow_m3s.max(),
+            peak_inflow_m3s=pond.peak_inflow_m3s,
+            peak_outflow_m3s=pond.peak_outflow_m3s,
             peak_storage_m3=pond.peak_storage_m3,
             peak_stage_m=pond.peak_stage_m,
             stored_m3=pond.stored_m3,
             geometry=shapely.points(basin.grid.centres(cell)),
         )
+
+
+def add_stream_floods(rows: Rows, scenario: str, event: Event) -> None:
+    """Add the flood on every link, if the transform gives it. The links were added last."""
+    if (streams := event.flood.streams) is None:
+        return
+    count = len(streams.peak_m3s)
+    rows.add(
+        "stream_floods",
+        **_key(scenario, event),
+        link_id=np.arange(count) + rows.counts["streams"] - count + 1,
+        peak_m3s=streams.peak_m3s,
+        peak_time_min=streams.peak_time_s / 60,
+        depth_m=streams.depth_m,
+        velocity_m_s=streams.velocity_m_s,
+        geometry=rows.last("streams", "geometry"),
+    )
 
 
 def add_peak_checks(rows: Rows, scenario: str, event: Event, checks: Sequence[PeakCheck]) -> None:

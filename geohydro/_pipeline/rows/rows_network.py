@@ -83,7 +83,7 @@ def add_horton(rows: Rows, basin: Basin) -> None:
 
 def add_flow_paths(rows: Rows, timing: Timing, codes: Codes) -> None:
     basin, graph, longest = timing.basin, timing.basin.graph, timing.basin.longest
-    slowest = profile_from(graph, int(timing.time_s.argmax()))
+    slowest = profile_from(graph, int(timing.field.path[0]))
     for kind, profile in (("longest", longest), ("slowest", slowest)):
         centres, top = basin.grid.centres(graph.cells[profile.path]), profile.path[0]
         first = centres[0] - _half_step(basin, codes, top)

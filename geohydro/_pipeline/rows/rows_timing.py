@@ -23,7 +23,8 @@ def add_isochrones(rows: Rows, basin_id: int, isochrones: IsochroneMap) -> None:
         rows.add("isochrones", basin_id=basin_id, time_min=time_s / 60, geometry=shape)
 
 
-def add_time_area(rows: Rows, timing: Timing, area_m2: Floats) -> None:
+def add_time_area(rows: Rows, timing: Timing) -> None:
+    area_m2 = timing.time_area_m2
     time_min = np.arange(1, len(area_m2) + 1) * (timing.step_s / 60)
     rows.add("time_area", basin_id=timing.basin.id, time_min=time_min, area_km2=area_m2 / 1e6)
 
@@ -39,6 +40,23 @@ def add_unit_hydrograph(rows: Rows, timing: Timing, discharge_m3s_mm: Floats) ->
     )
 
 
+def add_tc_worksheet(rows: Rows, timing: Timing) -> None:
+    for number, segment in enumerate(timing.field.segments, start=1):
+        time_s = segment.time_s * timing.scale
+        rows.add(
+            "tc_worksheet",
+            basin_id=timing.basin.id,
+            segment=number,
+            kind=segment.kind,
+            length_m=segment.length_m,
+            slope=segment.slope,
+            manning_n=segment.manning_n,
+            shallow_k_m_s=segment.shallow_coefficient_m_s,
+            velocity_m_s=segment.length_m / time_s,
+            time_min=time_s / 60,
+        )
+
+
 def add_tc_checks(rows: Rows, timing: Timing, estimates: Sequence[TcEstimate]) -> None:
     rows.add(
         "tc_checks",
@@ -46,5 +64,8 @@ def add_tc_checks(rows: Rows, timing: Timing, estimates: Sequence[TcEstimate]) -
         method=["velocity_field", *(estimate.method for estimate in estimates)],
         tc_min=[timing.tc_s / 60, *(estimate.tc_s / 60 for estimate in estimates)],
         in_range=[None, *(estimate.in_range for estimate in estimates)],
-        note=["The one used.", *(estimate.note or None for estimate in estimates)],
+        note=[
+            "The basin's, at the reference rate.",
+            *(estimate.note or None for estimate in estimates),
+        ],
     )

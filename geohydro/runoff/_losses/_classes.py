@@ -30,6 +30,8 @@ class LossMethod:
     name: str
     make: Callable[..., Loss]
     varies_with: str | None
+    leaves_surface_flow: bool = True
+    """Whether its excess is what could not soak in, and so runs over the surface whole."""
 
     @property
     def by_curve_number(self) -> bool:

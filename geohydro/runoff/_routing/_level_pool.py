@@ -68,10 +68,7 @@ class LevelPool:
             inflow, step_s, storage, rating, start_m3, dead_m3, drained_m3, sub_steps
         )
         if overtopped:
-            raise GeohydroError(
-                f"The flood fills the pond beyond the last row of its table ({figure(storage[-1])} "
-                f"m³ at {figure(rating[-1])} m³/s). Extend the table, with the spillway's flow."
-            )
+            raise GeohydroError(overtopping(self))
         released = (supply_m3 - end_m3) / step_s
         if end_m3 <= drained_m3:
             outflow = _balanced(np.append(outflow, 0.0), released, inflow)
@@ -82,6 +79,14 @@ class LevelPool:
             f"{figure(end_m3 - dead_m3)} m³ above its outlet are counted as stored.",
         )
         return Routed(_balanced(outflow, released, inflow), end_m3 - start_m3)
+
+
+def overtopping(pool: LevelPool) -> str:
+    """Why a flood that rises beyond the pool's table is refused."""
+    return (
+        f"The flood fills the pond beyond the last row of its table ({figure(pool.storage_m3[-1])} "
+        f"m³ at {figure(pool.outflow_m3s[-1])} m³/s). Extend the table, with the spillway's flow."
+    )
 
 
 def _balanced(outflow: Floats, total: float, inflow: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from geohydro._io.results.schema.layout import (
     IN_RANGE,
+    INTEGER,
     TEXT,
     table,
 )
@@ -41,8 +42,19 @@ TABLES = {
         in_range=IN_RANGE,
         note=(TEXT, "What to know of the figure"),
     ),
+    "tc_worksheet": table(
+        "The path that sets Tc, from its top down, as in TR-55's worksheet 3",
+        segment=(INTEGER, "Its number, from 1"),
+        kind=(TEXT, "sheet, shallow or channel; constant where one velocity was given"),
+        length_m="Length (m)",
+        slope="Mean slope of its cells (m/m)",
+        manning_n="Manning's n of sheet flow, or of the channel without its flood plains",
+        shallow_k_m_s="k in V = k sqrt(S), for shallow flow (m/s)",
+        velocity_m_s="Length over time (m/s)",
+        time_min="Travel time; the segments add up to Tc (min)",
+    ),
     "unit_hydrograph": table(
-        "Direct runoff from 1 mm of excess in one step, without routing",
+        "Surface runoff for each mm of excess in one step, without reservoirs",
         time_min="Time since the excess began (min)",
         discharge_m3s_mm="Discharge for each mm (m3/s per mm)",
         duration_min="Duration of the excess (min)",

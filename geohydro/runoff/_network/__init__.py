@@ -1,0 +1,1 @@
+"""The network transform: hillsides that feed every reach, and routing from reach to reach."""
