@@ -3,7 +3,7 @@
 from geohydro._settings import Settings
 from geohydro._settings.fields import flag, is_file
 from geohydro._settings.flood import LossSettings
-from geohydro._settings.methods import chosen
+from geohydro._settings.methods import METHODS, chosen
 from geohydro._settings.rules import has_curve_number, is_changed
 from geohydro._shared.errors import warn
 from geohydro.cover import SHORT_GRASS_K_M_S, SHORT_GRASS_N, Wetness
@@ -13,14 +13,8 @@ _LOWEST_TABULATED = 29.9
 
 def state_assumptions(settings: Settings, basins: int) -> None:
     has_rain = bool(settings.storm or settings.rain)
-    if not (
-        settings.land_cover or settings.velocity or settings.tc or "time_scale" in settings.fitted
-    ):
-        warn(
-            "roughness_assumed",
-            f"Without land cover, travel times are those of short grass (n = {SHORT_GRASS_N},"
-            f" k = {SHORT_GRASS_K_M_S} m/s). Give --land-cover, or scale them with --tc.",
-        )
+    if not settings.land_cover:
+        _state_surface(settings, has_rain)
     if (
         has_rain
         and settings.transform == "modclark"
@@ -72,6 +66,25 @@ def state_assumptions(settings: Settings, basins: int) -> None:
             warn("setting_unused", f"{', '.join(idle)} had no effect, as {reason}.")
 
 
+def _state_surface(settings: Settings, has_rain: bool) -> None:
+    """Say what stood in for land cover, unless the times were given and no hillside was used."""
+    is_timed = settings.velocity or settings.tc or "time_scale" in settings.fitted
+    uses_hillsides = has_rain and settings.transform == "network" and not settings.fitted
+    if is_timed and not uses_hillsides:
+        return
+    surface = f"short grass (n = {SHORT_GRASS_N}, k = {SHORT_GRASS_K_M_S} m/s)"
+    if settings.curve_number and settings.method_version > 1:
+        surface = (
+            "land that usually has this curve number: forest up to 60, grass at 70, crops at 80, a"
+            " suburb at 90 and pavement at 98"
+        )
+    warn(
+        "roughness_assumed",
+        f"Without land cover, roughness and hillsides are those of {surface}. Give --land-cover, or"
+        " scale the travel times with --tc.",
+    )
+
+
 def check_curve_number(number: float | None, wetness: Wetness) -> None:
     is_as_tabulated = wetness.moisture != "I" and wetness.retention_factor == 1
     if number and number < _LOWEST_TABULATED and is_as_tabulated:
@@ -90,10 +103,23 @@ def _idle(settings: Settings, has_rain: bool) -> list[tuple[tuple[str, ...], str
     )
     textures = chosen(settings, "loss").by_texture and not settings.texture
     points = settings.outlet or settings.outlets or settings.reservoir or settings.rain_gauges
-    of_floods = (*LossSettings.model_fields, "baseflow", "routing", "reservoir")
+    by_hillside = has_rain and settings.land_cover and settings.transform == "network"
+    of_hillsides = [p.name for p in METHODS["transform"]["network"].parameters]
+    of_floods = (
+        *LossSettings.model_fields,
+        *of_hillsides,
+        "runoff_coefficient",
+        "baseflow",
+        "routing",
+        "reservoir",
+    )
     cases = [
         (not by_number, of_numbers, "no curve number makes runoff here"),
-        (settings.curve_number and not textures, ("soils",), "--curve-number takes its place"),
+        (
+            settings.curve_number and not (textures or by_hillside),
+            ("soils",),
+            "--curve-number takes its place",
+        ),
         (
             settings.curve_number or is_file(settings.legend),
             ("condition",),

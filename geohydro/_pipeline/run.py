@@ -14,7 +14,13 @@ from geohydro._pipeline.basin.basin import build_basin
 from geohydro._pipeline.basin.cover import cover_of
 from geohydro._pipeline.basin.outlets import Outlet
 from geohydro._pipeline.basin.timing import time_basin, with_surface
-from geohydro._pipeline.flood.checks import Change, change_from, peak_checks, scores_of
+from geohydro._pipeline.flood.checks import (
+    Change,
+    change_from,
+    peak_checks,
+    peak_range_m3s,
+    scores_of,
+)
 from geohydro._pipeline.flood.flood_model import FloodModel, flood_model
 from geohydro._pipeline.flood.floods import Event, simulate
 from geohydro._pipeline.measures.depressions import measure_depressions
@@ -127,7 +133,9 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
                 rows_floods.add_observed(rows, event, scores_of(event))
             else:
                 change = change_from(base, event, scenario, plan.flood.loss.name)
-            rows_floods.add_flood(rows, scenario, model, event, change)
+            rows_floods.add_flood(
+                rows, scenario, model, event, change, peak_range_m3s(model, event)
+            )
             rows_floods.add_subbasin_floods(rows, scenario, model, event)
             rows_floods.add_stream_floods(rows, scenario, event)
             rows_floods.add_peak_checks(

@@ -20,8 +20,11 @@ COLUMNS = {
     "filled_km2": "Area raised by conditioning",
     "flow_path_slope": "Its mean slope",
     "in_range": "In range",
+    "interflow_mm": "Interflow",
     "kge": "KGE",
     "longest_flow_path_km": "Longest flow path",
+    "length_m": "Length",
+    "manning_n": "n",
     "mean_area_km2": "Mean area",
     "mean_elevation_m": "Mean elevation",
     "mean_length_km": "Mean length",
@@ -33,7 +36,9 @@ COLUMNS = {
     "overland_flow_length_m": "Overland flow length",
     "peak_change_pct": "Peak change",
     "peak_error_pct": "Peak error",
+    "peak_high_m3s": "High",
     "peak_inflow_m3s": "Peak inflow",
+    "peak_low_m3s": "Low",
     "peak_m3s": "Peak",
     "peak_outflow_m3s": "Peak outflow",
     "peak_storage_m3": "Peak storage",
@@ -47,6 +52,7 @@ COLUMNS = {
     "return_period_yr": "Return period",
     "runoff_change_pct": "Runoff change",
     "runoff_mm": "Runoff",
+    "shallow_k_m_s": "k",
     "share_pct": "Share",
     "slope_10_85": "Its 10–85 slope",
     "stored_m3": "Kept in ponds",
@@ -58,7 +64,9 @@ COLUMNS = {
     "subbasin_id": "No.",
     "tc99_min": "99% of the area arrives by",
     "tc_min": "Tc",
+    "time_min": "Time",
     "upstream_area_km2": "Area drained",
+    "velocity_m_s": "Velocity",
     "volume_error_pct": "Volume error",
     "volume_m3": "Volume",
 }
@@ -69,13 +77,19 @@ _METHODS = {
     "haktanir_sezen": "Haktanir and Sezen",
     "kerby": "Kerby (overland)",
     "nerc_1975": "NERC (1975)",
+    "nrcs": "NRCS unit hydrograph",
     "nrcs_lag": "NRCS lag",
     "temez": "Témez",
     "tr55": "TR-55 graphical",
     "watt_chow": "Watt and Chow",
 }
-
-
+RANGE_IN_BRIEF = "Low to high should hold four real peaks in five, if the rain is right."
+RANGE_IN_FULL = (
+    "Low to high is the range that held four in five gauged peaks, for basins that were not"
+    " calibrated and whose rain was measured. It covers the wetness of the ground, the curve number"
+    " and the timing. It leaves out error in the design rain, in the basin's area and in any"
+    " reservoir, and it is not known for floods much rarer than those that were gauged."
+)
 STORMS = {
     **{
         f"type{n}": f"NRCS Type {name}"

@@ -20,6 +20,7 @@ _ENDINGS = {
     "_mm": ("mm", "in", _INCHES),
     "_m3s": ("m³/s", "cfs", _CFS),
     "_m3": ("m³", "acre-ft", convert(1, "m3", "acft")),
+    "_m_s": ("m/s", "ft/s", _FEET),
     "_m": ("m", "ft", _FEET),
     "_min": ("min", "min", 1.0),
     "_pct": ("%", "%", 1.0),
@@ -62,3 +63,9 @@ def measure(column: str, units: str, largest: Any = None) -> Measure:
 def amount(column: str, value: float | None, units: str, digits: int = 3) -> str:
     """One value of a column, converted and with its unit."""
     return measure(column, units, value).text(value, digits)
+
+
+def floods_share_tc(basins: Any, floods: Any) -> bool:
+    """Whether every flood used its basin's Tc, and not one that its own size or scenario set."""
+    of_basin = floods.basin_id.map(basins.set_index("basin_id").tc_min)
+    return bool(((floods.tc_min - of_basin).abs() <= 1e-3 * of_basin).all())

@@ -70,11 +70,11 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
         "--velocity cannot be used with --excess-intensity. Drop one.": (
             settings.velocity and settings.excess_intensity not in (None, "25mm/h")
         ),
-        "--transform network routes every link itself. Drop --routing, or choose another transform.": (
+        "--transform network routes every link itself. Drop --routing, or choose another.": (
             is_network and settings.routing
         ),
-        "--transform network finds each storm's own velocities. Drop --velocity or --excess-intensity"
-        " storm, or choose another transform.": (
+        "--transform network finds each storm's own velocities. Drop --velocity or"
+        " --excess-intensity storm, or choose another transform.": (
             is_network and (settings.velocity or settings.excess_intensity == "storm")
         ),
         "--transform network needs the channels of --method-version 2.": (

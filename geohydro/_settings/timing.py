@@ -24,7 +24,8 @@ class TimingSettings(Group):
     )
     channel_n: float = setting(
         0.04,
-        "Manning's n of a rural lowland channel. That of steep streams, towns and flood plains scales with it.",
+        "Manning's n of a rural lowland channel. That of steep streams, towns and flood plains"
+        " scales with it.",
         bounds={"gt": 0, "le": 1},
     )
     width_coefficient: float = setting(

@@ -16,3 +16,11 @@ def figure(value: float | None, digits: int = 3) -> str:
 def area_text(area_m2: float) -> str:
     """An area for a message: hectares below a tenth of a square kilometre."""
     return f"{figure(area_m2 / 1e4, 2)} ha" if area_m2 < 1e5 else f"{figure(area_m2 / 1e6)} km²"
+
+
+def round_edges(lowest: float, highest: float, most: int = 6) -> list[float]:
+    """The upper ends, like 1, 3, 10 and 30, of at most `most` classes that hold these values."""
+    top = math.ceil(math.log10(highest)) if highest > 0 else 0
+    edges = [float(f"{digit}e{power}") for power in range(top - most, top + 1) for digit in (1, 3)]
+    last = next(i for i, edge in enumerate(edges) if edge >= (highest or 1))
+    return [edge for edge in edges[: last + 1] if edge >= lowest][-most:]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from geohydro._report.measures import amount, measure
+from geohydro._report.labels import RANGE_IN_BRIEF
+from geohydro._report.measures import amount, floods_share_tc, measure
 from geohydro._shared.text import figure
 from geohydro.cli._console import show_json, show_table
 
@@ -40,10 +41,13 @@ def show_result(result: Result, as_json: bool) -> None:
         show_json(result_document(result))
         return
     basins, units = records_of(result.basins), display_units(result)
+    # Where floods have a Tc of their own, that is shown with each, and the basin's is left out.
+    shares_tc = floods_share_tc(result.basins, result.floods)
     if len(basins) == 1:
-        _show_basin(basins[0], units)
+        _show_basin(basins[0], units, with_tc=shares_tc)
     else:
-        columns = {"area": "area_km2", "D": "drainage_density_km_km2", "Tc": "tc_min"}
+        columns = {"area": "area_km2", "D": "drainage_density_km_km2"}
+        columns |= {"Tc": "tc_min"} if shares_tc else {}
         _show_rows(
             basins, "basin", lambda row: row["name"], columns | {"CN": "curve_number"}, units
         )
@@ -54,9 +58,14 @@ def show_result(result: Result, as_json: bool) -> None:
         ending = "" if scenario == "base" else f" ({scenario})"
         return f"{names[row['basin_id']]}{row['storm']}{ending}"
 
-    floods = {"rain": "rain_mm", "runoff": "runoff_mm", "peak": "peak_m3s"}
+    floods = {"rain": "rain_mm", "runoff": "runoff_mm"}
+    floods |= {"interflow": "interflow_mm"} if result.floods.interflow_mm.any() else {}
+    floods |= {} if shares_tc else {"Tc": "tc_min"}
+    floods |= {"peak": "peak_m3s", "low": "peak_low_m3s", "high": "peak_high_m3s"}
     floods |= {"at": "peak_time_min", "peak change": "peak_change_pct"}
     _show_rows(records_of(result.floods), "\nstorm", title, floods, units)
+    if result.floods.peak_low_m3s.notna().any():
+        print(RANGE_IN_BRIEF)
     ponds = {"inflow": "peak_inflow_m3s", "outflow": "peak_outflow_m3s"}
     ponds |= {"storage": "peak_storage_m3", "level": "peak_stage_m"}
     rows = records_of(result.reservoirs)
@@ -69,7 +78,7 @@ def show_result(result: Result, as_json: bool) -> None:
         print(f"Wrote {report_path(result)}, a report to open in a browser")
 
 
-def _show_basin(b: dict, units: str) -> None:
+def _show_basin(b: dict, units: str, *, with_tc: bool) -> None:
     def text(column: str, digits: int = 3) -> str:
         return amount(column, b[column], units, digits)
 
@@ -82,7 +91,7 @@ def _show_basin(b: dict, units: str) -> None:
         f" {text('stream_threshold_km2', 2)}",
         "Overland flow": text("overland_flow_length_m"),
         "Longest flow path": text("longest_flow_path_km"),
-        "Tc": f"{text('tc_min')}; 99% of the area arrives by {text('tc99_min')}",
+        "Tc": with_tc and f"{text('tc_min')}; 99% of the area arrives by {text('tc99_min')}",
         "Curve number": b["curve_number"] and text("curve_number"),
     }
     print(b["name"])

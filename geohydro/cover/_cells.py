@@ -95,7 +95,7 @@ def cell_cover(
 
 
 def with_inferred_surface(cover: CellCover, curve_number: Floats | float) -> CellCover:
-    """Land without a map of cover, given the roughness and hillsides typical of its curve numbers."""
+    """Give land that has no map of cover the surface that is typical of its curve numbers."""
     numbers, index = np.array([curve_number]), None
     if np.ndim(curve_number):
         numbers, index = compact(np.rint(curve_number).astype(np.uint8))

@@ -33,8 +33,8 @@ class CoverClass:
     basis: str = ""
     """Where the curve numbers come from."""
     hillside: str = ""
-    """`forest`, `grass`, `crops`, `desert` or `sealed`: how its unpaved ground sheds water. If it is
-    blank, that is inferred from the curve number on soil group B."""
+    """`forest`, `grass`, `crops`, `desert` or `sealed`: how its unpaved ground sheds water. If it
+    is blank, that is inferred from the curve number on soil group B."""
 
     def __post_init__(self) -> None:
         numbers = checked("curve_numbers", self.curve_numbers, above=0, at_most=100)

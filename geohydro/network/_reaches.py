@@ -38,7 +38,7 @@ class Reaches:
         return sum_by(self.label[cells], graph.step_m[cells], times=values[cells]) / self.length_m
 
     def mean_upstream(self, graph: FlowGraph, values: Floats | float) -> Floats:
-        """The mean by area, over all the land above each reach's end, of one value for each cell."""
+        """The mean by area, over the land above each reach's end, of one value for each cell."""
         if np.ndim(values) == 0:
             return np.full(len(self), values)
         totals = sum_by(self.label, graph.area_m2, times=values)

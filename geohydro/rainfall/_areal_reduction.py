@@ -23,7 +23,7 @@ def areal_reduction_factor(region: str, *, area_m2: float, duration_s: ArrayLike
     - `uk`: 1 − b t^−a, which Keers and Wescott (1977) fitted to the Flood Studies Report, for
       5 min to 48 h and up to 10,000 km².
 
-    Beyond a range, the factor is that at its end. A larger area, or a longer storm, draws a warning.
+    Beyond a range, the factor is that at its end. A larger area or a longer storm draws a warning.
     """
     region = choice("region", region, _RANGES)
     area_km2 = number("area_m2", area_m2, above=0) / 1e6
@@ -74,7 +74,7 @@ class BasinIdf:
     def shortest_duration_s(self) -> float:
         return self.at_a_point.shortest_duration_s
 
-    def depth_mm(self, *, duration_s: ArrayLike, return_period_yr: ArrayLike) -> Floats:
+    def depth_mm(self, *, duration_s: ArrayLike, return_period_yr: float) -> Floats:
         depth_mm = self.at_a_point.depth_mm(
             duration_s=duration_s, return_period_yr=return_period_yr
         )

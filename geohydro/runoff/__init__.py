@@ -21,9 +21,12 @@ from geohydro.runoff._losses._philip import PhilipLoss
 from geohydro.runoff._losses._protocol import Loss
 from geohydro.runoff._losses._scs import ScsLoss, scs_runoff_mm
 from geohydro.runoff._makers import maker
+from geohydro.runoff._network._hillside import surface_share
 from geohydro.runoff._network._layout import Layout, hillsides_of, lay_out
 from geohydro.runoff._network._model import NetworkModel
+from geohydro.runoff._network._route import route_network
 from geohydro.runoff._network._units import HillsideOptions, HillsideUnits
+from geohydro.runoff._peak_range import peak_range_m3s
 from geohydro.runoff._rational import basin_coefficient, rational_coefficient, rational_peak_m3s
 from geohydro.runoff._response_units import ResponseUnits, response_units
 from geohydro.runoff._routing._lag import Lag
@@ -71,10 +74,12 @@ __all__ = [
     "phi_index_mm_h",
     "rational_coefficient",
     "rational_peak_m3s",
+    "route_network",
     "runoff_depth_mm",
     "score_hydrograph",
     "scs_runoff_mm",
     "separate_baseflow_m3s",
+    "surface_share",
     "time_area_discharge_m3s",
     "tr55_peak_m3s",
     "tr55_storage_m3",

@@ -47,12 +47,14 @@ class BasinModel:
     """For each sub-basin, the one below it."""
     reaches: Sequence[Routing]
     """For each sub-basin but the first, the way to the outlet of the one below."""
+    routed_s: Floats
+    """For each sub-basin, the travel time of the reaches from its outlet to the basin's."""
     ponds: Mapping[int, Pond]
     step_s: float
 
     @cached_property
     def time_area_m2(self) -> Floats:
-        return self.units.time_area_m2(self.step_s)
+        return self.units.time_area_m2(self.step_s, self.routed_s)
 
     @property
     def storage_s(self) -> float | None:

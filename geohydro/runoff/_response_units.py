@@ -52,9 +52,15 @@ class ResponseUnits:
             unit=distinct // _CONDENSED_TIMES,
         )
 
-    def time_area_m2(self, step_s: float) -> Floats:
-        """The area (units, steps) that reaches its sub-basin's outlet in each step."""
-        keys = time_bins(self.time_s, step_s)
+    def time_area_m2(self, step_s: float, routed_s: Floats) -> Floats:
+        """The area (units, steps) that reaches its sub-basin's outlet in each step.
+
+        `routed_s` is the part of each `outlet_time_s` that reaches take. The rest is added here.
+        """
+        time_s, rest_s = self.time_s, self.outlet_time_s - routed_s
+        if self.unit is not None and rest_s.any():
+            time_s = time_s + rest_s[self.subbasin][self.unit]
+        keys = time_bins(time_s, step_s)
         shape = len(self.subbasin), int(keys.max()) + 1
         if shape[0] * shape[1] > _MOST_ENTRIES:
             raise GeohydroError(

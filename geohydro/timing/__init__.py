@@ -7,7 +7,7 @@ from geohydro.timing._field import (
     flood_plain_field,
     rectangle_field,
 )
-from geohydro.timing._formulas import TcEstimate, kerby_retardance, tc_estimates
+from geohydro.timing._formulas import NRCS_LAG_OVER_TC, TcEstimate, kerby_retardance, tc_estimates
 from geohydro.timing._isochrones import generalise
 from geohydro.timing._time_area import arrival_time_s, round_time_s, time_area_m2, time_bins
 from geohydro.timing._travel import FlowRegime, travel_time_s

@@ -9,11 +9,12 @@ from geohydro.cover import CellCover, town_share
 from geohydro.hydraulics import ChannelRatings, bankfull_depth_m, channel_ratings
 from geohydro.network import Reaches, drains_at_least, is_stream, reach_ends, reaches_of
 from geohydro.terrain import FlowGraph, path_to_outlet
+from geohydro.timing._slopes import lift_flats
 from geohydro.timing._time_area import arrival_time_s
 from geohydro.timing._travel import FlowRegime, Surface, in_rectangles
 from geohydro.timing._worksheet import Segment, worksheet
 
-_GOVERNING_SHARE = 0.99
+_GOVERNING_SHARE = 0.998
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,7 @@ def flood_plain_field(
     floods do for each unit of area.
     """
     surface = _surface(graph, drains_at_least(graph, threshold_m2), cover, regime)
+    lift_flats(graph, surface.channel, surface.from_divide_m, surface.slope)
     channels = _channels(surface, is_stream(graph, threshold_m2), cover)
     reaches, every = channels.reaches, np.arange(len(channels.reaches))
     drained_m2 = reaches.mean_along(graph, graph.upstream_area_m2)
@@ -100,15 +102,11 @@ def _channels(surface: Surface, is_channel: Bools, cover: CellCover) -> Channels
 
 
 def _governing_cell(surface: Surface, time_s: Floats) -> int:
-    """The top of the longest path, unless over 1% of the basin takes longer than that.
+    """The divide cell whose time is nearest above that by which 99.8% of the basin has arrived.
 
-    Then it is the divide cell whose time is nearest above that of 99% of the basin. The slowest
-    cell of all is no guide: it lies on a filled flat, and moves with every resampling of the DEM.
+    The slowest cell of all is no guide, since it moves with every resampling of the DEM.
     """
-    longest = int(surface.graph.flow_length_m.argmax())
     most_s = min(arrival_time_s(time_s, surface.graph.area_m2, _GOVERNING_SHARE), time_s.max())
-    if time_s[longest] >= most_s:
-        return longest
     late = np.flatnonzero(time_s >= most_s)
     divides = late[surface.from_divide_m[late] == 0]
     return int(divides[time_s[divides].argmin()])

@@ -8,6 +8,8 @@ import numpy as np
 
 from geohydro._shared.checks import number
 
+NRCS_LAG_OVER_TC = 0.6
+
 
 @dataclass(frozen=True)
 class TcEstimate:
@@ -25,7 +27,7 @@ class TcEstimate:
     @property
     def lag_s(self) -> float:
         """The lag from the centre of the excess to the peak, as 0.6 Tc (NRCS)."""
-        return 0.6 * self.tc_s
+        return NRCS_LAG_OVER_TC * self.tc_s
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,46 @@ def reach_slopes(graph: FlowGraph, channel: Bools) -> Floats:
     return slope
 
 
+def lift_flats(graph: FlowGraph, channel: Bools, from_divide_m: Floats, slope: Floats) -> None:
+    """In place, raise each hillside cell's slope to the mean of the path that runs through it.
+
+    That path goes from the farthest divide to the channel. TR-55 times shallow flow by such a mean.
+    Cell by cell, the flats that filling leaves would take most of the time, and they come and go
+    with the DEM's grid.
+    """
+    _lift(
+        graph.receiver,
+        graph.step_m,
+        graph.elevation_m,
+        graph.flow_length_m,
+        channel,
+        from_divide_m,
+        slope,
+    )
+
+
+@kernel
+def _lift(
+    receiver: Ints,
+    step: Floats,
+    z: Floats,
+    length: Floats,
+    channel: Bools,
+    from_divide: Floats,
+    slope: Floats,
+) -> None:
+    top = z.copy()  # the height of the divide above each cell
+    for cell in range(len(receiver) - 1, 0, -1):
+        if from_divide[cell] + step[cell] >= from_divide[receiver[cell]]:
+            top[receiver[cell]] = top[cell]
+    foot = np.zeros(len(receiver), np.int32)
+    for cell in range(1, len(receiver)):
+        end = foot[cell] = cell if channel[cell] else foot[receiver[cell]]
+        if not channel[cell]:
+            run = from_divide[cell] + length[cell] - length[end]
+            slope[cell] = max(slope[cell], (top[cell] - z[end]) / run)
+
+
 @kernel
 def _slopes(
     receiver: Ints, length: Floats, z: Floats, channel: Bools, path: Ints, slope: Floats

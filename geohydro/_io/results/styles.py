@@ -10,6 +10,8 @@ from xml.etree.ElementTree import Element, tostring
 import numpy as np
 import pandas as pd
 
+from geohydro._shared.text import round_edges
+
 Colour = tuple[int, int, int]
 
 _BLACK, _WHITE, _GREY, _BROWN = (0, 0, 0), (255, 255, 255), (80, 80, 80), (90, 50, 15)
@@ -54,6 +56,8 @@ def layer_styles(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
         styles["basins"].append(_labels("""concat("job", ': ', "name")""", _INSIDE_POLYGON))
     if "streams" in tables:
         styles["streams"] = [_by_order(tables["streams"]["stream_order"].to_numpy())]
+    if "stream_floods" in tables:
+        styles["stream_floods"] = _by_peak(tables["stream_floods"])
     if "isochrone_bands" in tables:
         # The layer's opacity, not the colours', so that nested basins do not darken each other.
         opacity = Element("layerOpacity")
@@ -76,12 +80,42 @@ def _by_time(times_min: pd.Series) -> Element:
     """A class for each band. Where basins have many different bands, a class holds several."""
     edges = np.unique(times_min).tolist()
     edges = edges[::-1][:: max(1, -(-len(edges) // _MOST_CLASSES))][::-1]
+    return _graduated(
+        "time_min", edges, "min", [_fill(colour) for colour in _ramp(_TIME, len(edges))]
+    )
+
+
+def _by_peak(links: pd.DataFrame) -> list[Element]:
+    """Every flood has a line on each link, so only the largest flood is drawn and labelled."""
+    shown, edges = "true", [1.0]
+    if len(links):
+        largest = links.loc[links.peak_m3s.idxmax()]
+        shown = " AND ".join(f'"{key}" = {_quoted(largest[key])}' for key in ("scenario", "storm"))
+        peaks = links.peak_m3s[
+            (links.scenario == largest.scenario) & (links.storm == largest.storm)
+        ]
+        edges = round_edges(peaks.min(), peaks.max())
+    lines = [_line(colour, 0.3 + 0.3 * at) for at, colour in enumerate(_ramp(_WATER, len(edges)))]
+    text = """concat(round("peak_m3s", if("peak_m3s" < 10, 2, 0)), ' m³/s')"""
+    return [
+        _graduated(f'if({shown}, "peak_m3s", NULL)', edges, "m³/s", lines),
+        _labels(f"if({shown}, {text}, NULL)", _ALONG_LINE, _WATER[-1]),
+    ]
+
+
+def _quoted(text: str) -> str:
+    """A user's text as a string in a QGIS expression."""
+    return "'{}'".format(text.replace("\\", "\\\\").replace("'", "''"))
+
+
+def _graduated(
+    value: str, edges: Sequence[float], unit: str, symbols: Sequence[Element]
+) -> Element:
     ranges = [
-        _node("range", lower=lower, upper=upper, symbol=at, label=f"up to {upper:g} min")
+        _node("range", lower=lower, upper=upper, symbol=at, label=f"up to {upper:g} {unit}")
         for at, (lower, upper) in enumerate(zip([0, *edges], edges, strict=False))
     ]
-    symbols = [_fill(colour) for colour in _ramp(_TIME, len(edges))]
-    return _renderer("graduatedSymbol", symbols, _node("ranges", *ranges), attr="time_min")
+    return _renderer("graduatedSymbol", symbols, _node("ranges", *ranges), attr=value)
 
 
 def _ramp(stops: Sequence[Colour], count: int) -> list[Colour]:

@@ -6,9 +6,13 @@ from geohydro import runoff
 from geohydro._pipeline.flood.flood_model import FloodModel
 from geohydro._pipeline.flood.floods import Event, simulate_rain
 from geohydro._shared.errors import GeohydroError, about, collect_warnings, warn
-from geohydro._shared.text import figure
+from geohydro._shared.text import area_text, figure
 from geohydro.rainfall import peak_rate_mm_h
+from geohydro.timing import NRCS_LAG_OVER_TC
 
+_NAMES = {"nrcs": "the NRCS unit hydrograph", "rational": "the rational method", "tr55": "TR-55"}
+_DISAGREEING = 2.0
+_LARGEST_NRCS_M2, _LARGEST_POINT_M2 = 52e6, 25e6
 _MOVED = 0.1  # the share by which dividing a basin may move its peak without a warning
 
 
@@ -64,11 +68,28 @@ def peak_checks(
     ]
     _warn_of_doubts(event, {check.method: check.peak_m3s for check in checks})
     ignored = ["It ignores the reservoirs."] if model.ponds else []
+    checks.append(_nrcs(event, ignored))
     if runoff_coefficient is not None:
         checks.append(_rational(event, runoff_coefficient, ignored))
     if model.curve_number and (check := _tr55(event, model.curve_number, ignored)):
         checks.append(check)
+    _warn_of_disagreement(event, checks)
     return checks
+
+
+def peak_range_m3s(model: FloodModel, event: Event) -> tuple[float, float] | None:
+    """A calibrated flood has none, since its error is that of the fit."""
+    if model.options.is_calibrated:
+        return None
+    return runoff.peak_range_m3s(
+        peak_m3s=event.peak_m3s,
+        baseflow_m3s=event.peak_m3s - event.flood_peak_m3s,
+        rain_mm=event.flood.rain_mm,
+        step_s=event.timing.step_s,
+        tc_s=event.tc_s,
+        area_m2=event.timing.basin.area_m2,
+        on_network=model.options.is_network,
+    )
 
 
 def _simpler(model: FloodModel, event: Event) -> list[PeakCheck]:
@@ -91,6 +112,18 @@ def _simpler(model: FloodModel, event: Event) -> list[PeakCheck]:
 
 def _formula_check(method: str, peak_m3s: float, basis: str, doubts: list[str]) -> PeakCheck:
     return PeakCheck(method, peak_m3s, " ".join([basis, *doubts]), in_range=not doubts)
+
+
+def _nrcs(event: Event, doubts: list[str]) -> PeakCheck:
+    timing, area_m2 = event.timing, event.timing.basin.area_m2
+    with collect_warnings() as found:
+        unit = runoff.ScsUnitHydrograph(lag_s=NRCS_LAG_OVER_TC * timing.tc_s)
+        flow = unit.discharge_m3s(event.flood.excess_mm, [area_m2], timing.step_s)
+    doubts = [w.message for w in found] + doubts
+    if area_m2 > _LARGEST_NRCS_M2:
+        doubts.append("A basin of over 52 km² (20 mi²) is usually divided for it.")
+    basis = f"The same excess, with a lag of 0.6 times the Tc of {figure(timing.tc_s / 60)} min."
+    return _formula_check("nrcs", float(flow.max()), basis, doubts)
 
 
 def _rational(event: Event, coefficient: float, doubts: list[str]) -> PeakCheck:
@@ -139,7 +172,19 @@ def _tr55(event: Event, curve_number: float, doubts: list[str]) -> PeakCheck | N
 def _warn_of_doubts(event: Event, peaks_m3s: dict[str, float]) -> None:
     storm, timing = event.storm.name, event.timing
     if not event.flood.excess_mm.any():
-        warn("no_runoff", f"The losses take all the rain of {storm}. Check its depth and unit.")
+        only = " Its flow is interflow alone." if event.flood.interflow_mm else ""
+        warn(
+            "no_runoff", f"The losses take all the rain of {storm}. Check its depth and unit.{only}"
+        )
+    if (design := event.storm.design) and design.areal_reduction == 1:
+        _warn_of_point_rain(timing.basin.area_m2)
+    if design and design.spec.duration_s and design.spec.duration_s < event.tc_s:
+        warn(
+            "storm_shorter_than_tc",
+            f"{storm} ends before its flood's Tc of {figure(event.tc_s / 60)} min, so the whole"
+            " basin never contributes at once and the peak may be too low. Try a longer storm, or"
+            " let /critical find the duration.",
+        )
     if timing.options.step_s and timing.step_s > timing.tc_s / 4:
         warn(
             "coarse_step",
@@ -154,4 +199,31 @@ def _warn_of_doubts(event: Event, peaks_m3s: dict[str, float]) -> None:
             f"Dividing the basin moves the peak of {storm} from {figure(whole)} to"
             f" {figure(divided)} m³/s, before any reservoir. Compare only runs that are divided"
             " alike, and calibrate with the sub-basins in place. See peak_checks.",
+        )
+
+
+def _warn_of_point_rain(area_m2: float) -> None:
+    if area_m2 > _LARGEST_POINT_M2:
+        warn(
+            "no_areal_reduction",
+            f"Design storms give the rain at a point, and less than that falls on the whole of"
+            f" {area_text(area_m2)}. Unless your depths are already areal means, add"
+            " --areal-reduction us or uk.",
+        )
+
+
+def _warn_of_disagreement(event: Event, checks: list[PeakCheck]) -> None:
+    peak_m3s = event.flood_peak_m3s
+    far = [
+        f"{_NAMES[check.method]} gives {figure(check.peak_m3s)}"
+        for check in checks
+        if check.in_range
+        and not peak_m3s / _DISAGREEING <= check.peak_m3s <= peak_m3s * _DISAGREEING
+    ]
+    if far and event.flood.excess_mm.any():
+        warn(
+            "peak_checks_disagree",
+            f"The peak of {event.storm.name} is {figure(peak_m3s)} m³/s, but {' and '.join(far)}."
+            " Methods differ most on wooded or permeable land. See peak_checks, and use the method"
+            " that your permit names.",
         )

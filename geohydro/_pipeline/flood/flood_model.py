@@ -23,6 +23,7 @@ class FloodOptions:
     transform: runoff.HillsideOptions | runoff.TransformMethod
     """The network transform has only its hillsides to set."""
     make_routing: Callable[[runoff.Reach], runoff.Routing]
+    only_lags: bool
     routes_subbasins: bool
     """Whether that was asked for. A basin with a reservoir is routed in any case."""
     baseflow_m3s: float | None
@@ -157,7 +158,12 @@ class FloodModel:
             make = partial(transform.make, unit_hydrograph=self.unit_hydrograph)  # type: ignore[call-arg]
             transform = replace(transform, make=make)
         units = units if slowing == 1 else units.slowed(slowing)
-        reaches = self._reaches(subbasins, units.outlet_time_s, slowing) if subbasins else []
+        routed_s, step_s = units.outlet_time_s, self.timing.step_s
+        if self.options.only_lags:
+            # A lag of part of a step blurs the flood, and more so with every reach. So lags are
+            # whole steps, and a transform that follows the time–area diagram takes up the rest.
+            routed_s = step_s * (np.floor if transform.distributed else np.rint)(routed_s / step_s)
+        reaches = self._reaches(subbasins, routed_s, slowing) if subbasins else []
         return runoff.BasinModel(
             name=basin.outlet.name,
             units=units,
@@ -167,8 +173,9 @@ class FloodModel:
             main_stream_time_s=slowing * float(self.timing.time_s[main_stream_head(basin.network)]),
             downstream=subbasins.downstream if subbasins else np.array([-1]),
             reaches=[self.options.make_routing(reach) for reach in reaches],
+            routed_s=routed_s,
             ponds=self.ponds,
-            step_s=self.timing.step_s,
+            step_s=step_s,
         )
 
     def _reaches(

@@ -46,7 +46,7 @@ def flood_options(settings: Settings) -> FloodOptions:
         loss=runoff.LossMethod(
             name=settings.loss,
             make=maker("loss"),
-            # One texture for the whole basin leaves only the pavement to differ from place to place.
+            # With one texture for the whole basin, only the pavement differs by place.
             varies_with="pavement" if settings.texture else loss.varies_with,
             leaves_surface_flow=loss.leaves_surface_flow,
         ),
@@ -56,6 +56,7 @@ def flood_options(settings: Settings) -> FloodOptions:
         make_routing=maker("routing"),
         runoff_coefficient=settings.runoff_coefficient,
         is_calibrated=bool(settings.fitted),
+        only_lags=settings.routing in (None, "lag"),
         routes_subbasins=bool(settings.routing),
         baseflow_m3s=size_of(settings.baseflow, "m3/s"),
         baseflow_recession_s=size_of(settings.baseflow_recession, "s"),

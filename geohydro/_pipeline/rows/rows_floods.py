@@ -28,7 +28,15 @@ def _percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
 
 
-def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change: Change) -> None:
+def add_flood(
+    rows: Rows,
+    scenario: str,
+    model: FloodModel,
+    event: Event,
+    change: Change,
+    peak_range_m3s: tuple[float, float] | None,
+) -> None:
+    low_m3s, high_m3s = peak_range_m3s or (None, None)
     key, storm, flood, discharge = (
         _key(scenario, event),
         event.storm,
@@ -66,6 +74,8 @@ def add_flood(rows: Rows, scenario: str, model: FloodModel, event: Event, change
         runoff_change_pct=_percent(change.runoff),
         peak_change_pct=_percent(change.peak),
         interflow_mm=flood.interflow_mm,
+        peak_low_m3s=low_m3s,
+        peak_high_m3s=high_m3s,
     )
     for trial in event.trials:
         rows.add(

@@ -27,6 +27,7 @@ _HYDRAULICS = (
     "width_coefficient",
     "width_exponent",
 )
+_OF_HILLSIDES = [parameter.name for parameter in METHODS["transform"]["network"].parameters]
 _OWN_DEFAULTS = (
     *("excess_intensity", "channel_n", "width_coefficient", "width_exponent", "min_slope"),
     *("snap", "breach_length", "burn_depth", "initial_saturation", "muskingum_x"),
@@ -42,10 +43,14 @@ def add_run_parameters(
         "snap": f"{plan.outlets.snap_m:.0f}m" if settings.outlet or settings.outlets else None,
         "breach_length": f"{plan.conditioning.breach_length_m or 0:.0f}m",
         "legend": legend and legend.name,
-        "routing": "lag" if settings.reservoir else None,
+        "routing": "lag" if settings.reservoir and not plan.flood.is_network else None,
+        "excess_intensity": f"{plan.timing.regime.excess_mm_h:g}mm/h",
+        "interflow": "by land cover",
     }
     unused = {"fitted", *OutputSettings.model_fields}
-    unused |= set() if settings.storm or settings.rain else {*LossSettings.model_fields}
+    unused |= (
+        set() if settings.storm or settings.rain else {*LossSettings.model_fields, *_OF_HILLSIDES}
+    )
     unused |= set() if has_curve_number(settings) else {"amc", "retention_factor"}
     unused |= {"convert_retention"} if settings.ia_ratio >= 0.2 else set()
     unused |= {"storage_ratio"} if settings.storage else set()

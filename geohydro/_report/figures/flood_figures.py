@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _MOST_BARS = 1500
 _RAIN_SHARE, _FLOW_SHARE = 0.3, 0.62  # of the chart's height
+_RANGE_LABEL = "Range of 4 peaks in 5"
 _DESIGN_MARKS = "sD^vP"
 
 
@@ -42,6 +43,7 @@ def hydrograph(view: View, ax: Axes, storm: str) -> None:
     series, observed = (t[t.storm == storm] for t in (view["hydrographs"], view["observed"]))
     flow, end_min = measure("discharge_m3s", view.units), _end_min(series, observed)
     unit, minutes = ("min", 1) if end_min <= 300 else ("h", 60) if end_min < 2e4 else ("days", 1440)
+    floods, ranges = view["floods"][view["floods"].storm == storm], []
     scenarios = series.groupby("scenario", sort=False)
     for index, (scenario, rows) in enumerate(scenarios):
         peak = rows.loc[rows.discharge_m3s.idxmax()]
@@ -49,12 +51,18 @@ def hydrograph(view: View, ax: Axes, storm: str) -> None:
         style = series_style(index)
         label = f"{name}, peak {flow.text(peak.discharge_m3s)}"
         ax.plot(rows.time_min / minutes, rows.discharge_m3s * flow.factor, label=label, **style)
+        flood = floods[floods.scenario == scenario]
+        ranges += _draw_ranges(
+            ax, flood, flood.peak_time_min / minutes, flow.factor, style["color"]
+        )
     if len(observed):
         label = f"Observed, peak {flow.text(observed.discharge_m3s.max())}"
         marks: dict[str, Any] = {"marker": "o", "ms": 2.5} if len(observed) < 300 else {}
         values = observed.discharge_m3s * flow.factor
         ax.plot(observed.time_min / minutes, values, color=INK, lw=0.6, label=label, **marks)
-    highest = max([series.discharge_m3s.max(), *observed.discharge_m3s]) * flow.factor or 1.0
+    highest = (
+        max([series.discharge_m3s.max(), *observed.discharge_m3s, *ranges]) * flow.factor or 1.0
+    )
     tidy(ax)
     _limit(ax, highest, _FLOW_SHARE)
     ax.set(xlim=(0, end_min / minutes), xlabel=f"Time since the rain began ({unit})")
@@ -73,9 +81,23 @@ def hydrograph(view: View, ax: Axes, storm: str) -> None:
     )
 
 
+def _draw_ranges(
+    ax: Axes, floods: pd.DataFrame, x: pd.Series, factor: float, colour: Any
+) -> list[float]:
+    """Draw the range of each peak that has one as a whisker, and return their high ends."""
+    known = floods.peak_low_m3s.notna()
+    if known.any():
+        low, high = (floods[f"peak_{end}_m3s"][known] * factor for end in ("low", "high"))
+        label = None if _RANGE_LABEL in ax.get_legend_handles_labels()[1] else _RANGE_LABEL
+        whisker: dict[str, Any] = {"fmt": "none", "ecolor": colour, "lw": 0.8, "capsize": 3}
+        ax.errorbar(x[known], (low + high) / 2, (high - low) / 2, label=label, **whisker)
+    return floods.peak_high_m3s[known].tolist()
+
+
 def _end_min(series: pd.DataFrame, observed: pd.DataFrame) -> float:
     """When the rain has stopped and little of the flood is left."""
-    live = (series.rain_mm > 0) | (series.direct_m3s > 0.005 * series.direct_m3s.max())
+    flood = series.discharge_m3s - series.discharge_m3s.iloc[0]
+    live = (series.rain_mm > 0) | (flood > 0.03 * flood.max())
     end = 1.05 * series.time_min[live].max() if live.any() else math.inf
     return float(max([min(end, series.time_min.max()), *observed.time_min]))
 
@@ -156,7 +178,7 @@ def critical_duration(view: View, ax: Axes) -> None:
     ax.plot(kept.duration_min, kept.peak_m3s * flow.factor, "D", color=INK, label="Chosen")
     tidy(ax)
     log_scale(ax, "Duration of the storm (min)", "x")
-    ax.set(ylabel=flow.label("Peak direct runoff"), ylim=(0, None))
+    ax.set(ylabel=flow.label("Peak above baseflow"), ylim=(0, None))
     plain_ticks(ax.yaxis)
     legend(ax, fontsize="small")
 
@@ -177,6 +199,7 @@ def frequency(view: View, ax: Axes) -> None:
         style = series_style(index + 1, marker=_DESIGN_MARKS[index % len(_DESIGN_MARKS)])
         label = literal(flood_name(*key))
         ax.plot(rows.return_period_yr, rows.peak_m3s * flow.factor, lw=1, label=label, **style)
+        _draw_ranges(ax, rows, rows.return_period_yr, flow.factor, style["color"])
     tidy(ax)
     log_scale(ax, "Return period (years)", "x")
     ax.set(ylabel=flow.label("Peak discharge"), ylim=(0, None))

@@ -41,7 +41,7 @@ def basin_map(view: View, ax: Axes) -> None:
     if found := frame.cells("elevation"):
         _relief(frame, ax, *found)
     else:
-        _plain_land(frame, ax)
+        plain_land(frame, ax)
     _streams(frame, ax, by_order=True, most=20_000 if len(basins) == 1 else 2_000)
     if len(basins) > 1:
         largest = basins.nlargest(_MOST_NUMBERS, "area_km2")
@@ -98,7 +98,7 @@ def subbasin_map(view: View, ax: Axes) -> None:
 
 def depression_map(view: View, ax: Axes) -> None:
     frame, hollows = MapFrame(view), view["depressions"].head(_MOST_MARKERS)
-    _plain_land(frame, ax)
+    plain_land(frame, ax)
     _streams(frame, ax, color=SKY)
     # Most are too small to see at this scale, so each has a marker sized by its volume.
     size = 6 + 150 * np.sqrt(hollows.volume_m3 / max(hollows.volume_m3.max(), 1e-9))
@@ -161,7 +161,7 @@ def _own_land(shapes: np.ndarray) -> list[shapely.Geometry]:
     return own
 
 
-def _plain_land(frame: MapFrame, ax: Axes) -> None:
+def plain_land(frame: MapFrame, ax: Axes) -> None:
     for shape in frame.view["basins"].geometry:
         frame.fill(ax, shape, color=_PLAIN_LAND)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from geohydro._io.results.contents import Contents
 from geohydro._report.figures import basin_figures, flood_figures, maps
 from geohydro._report.figures.map_frame import MapFrame
+from geohydro._report.figures.stream_flood_map import stream_flood_map
 from geohydro._report.measures import checked_units
 from geohydro._report.view import View
 from geohydro._shared.errors import GeohydroError
@@ -126,7 +127,7 @@ class Plots:
     ) -> Axes:
         """A map of the gauges' polygons, numbered as the rows of `result.thiessen`."""
         view = self._view(basin, units, "thiessen", "--rain with --rain-gauges")
-        return _map(maps.thiessen_map, view, ax, _storm(view, "thiessen", storm))
+        return _map(maps.thiessen_map, view, ax, _named(view, "thiessen", storm))
 
     def hydrograph(
         self,
@@ -138,7 +139,24 @@ class Plots:
     ) -> Axes:
         """A storm's floods, by default the first's, under its rain and excess."""
         view = self._view(basin, units, "floods", "--storm or --rain")
-        return _chart(flood_figures.hydrograph, view, ax, _storm(view, "floods", storm))
+        return _chart(flood_figures.hydrograph, view, ax, _named(view, "floods", storm))
+
+    def stream_floods(
+        self,
+        ax: Axes | None = None,
+        *,
+        storm: str | None = None,
+        scenario: str | None = None,
+        basin: Basin = None,
+        units: str | None = None,
+    ) -> Axes:
+        """A map of one flood's peak on every stream, by default the first storm's in `base`."""
+        view = self._view(basin, units, "stream_floods", "rain, with --transform network")
+        storm, scenario = (
+            _named(view, "floods", storm),
+            _named(view, "floods", scenario, "scenario"),
+        )
+        return _map(stream_flood_map, view, ax, storm, scenario)
 
     def critical_duration(
         self, ax: Axes | None = None, *, basin: Basin = None, units: str | None = None
@@ -173,11 +191,12 @@ class Plots:
         return view
 
 
-def _storm(view: View, table: str, storm: str | None) -> str:
-    storms = list(view[table].storm.unique())
-    if storm is not None and storm not in storms:
-        raise GeohydroError(f"There is no storm {storm!r}. Choose from {', '.join(storms)}.")
-    return str(storm or storms[0])
+def _named(view: View, table: str, name: str | None, column: str = "storm") -> str:
+    """The storm or scenario that was asked for, or else the table's first."""
+    known = list(view[table][column].unique())
+    if name is not None and name not in known:
+        raise GeohydroError(f"There is no {column} {name!r}. Choose from {', '.join(known)}.")
+    return str(name or known[0])
 
 
 def _map(draw: Callable[..., None], view: View, ax: Axes | None, *arguments: Any) -> Axes:

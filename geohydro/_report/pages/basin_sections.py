@@ -9,7 +9,7 @@ import pandas as pd
 from geohydro._report.figures import basin_figures as charts
 from geohydro._report.figures import maps
 from geohydro._report.labels import column_label, method_label
-from geohydro._report.measures import amount, measure
+from geohydro._report.measures import amount, floods_share_tc, measure
 from geohydro._report.pages.blocks import Block, Columns, Section, facts, table
 from geohydro._report.pages.pictures import THIRD, chart, chart_map
 from geohydro._report.view import View
@@ -30,6 +30,15 @@ _RELIEF = (
     ("flow_path_slope", "Mean slope of the longest path"),
     ("slope_10_85", "Its 10–85 slope"),
     *("relief_ratio", "ruggedness_number", "hypsometric_integral", "filled_km2"),
+)
+_WORKSHEET = (
+    ("kind", "Flow"),
+    "length_m",
+    "slope",
+    "manning_n",
+    "shallow_k_m_s",
+    "velocity_m_s",
+    "time_min",
 )
 _MOST_DEPRESSIONS, _MOST_ROWS = 10, 100
 
@@ -120,9 +129,11 @@ def _travel_time(view: View) -> Section:
         for column in ("tc_min", "tc99_min", "mean_travel_time_min")
     )
     lead = (
-        f"The time of concentration, Tc, is the longest travel time to the outlet: {tc}. Of the"
+        f"The time of concentration, Tc, is the travel time along the slowest path: {tc}. Of the"
         f" area, 99% contributes within {tc99}, and the mean travel time is {mean}."
     )
+    if not floods_share_tc(view["basins"], view["floods"]):
+        lead += " These times are for a reference rate of runoff. Each flood has a Tc of its own."
     caption = (
         "Isochrones. Their shapes are generalised and their areas true; the travel_time raster has"
         " each cell's own time."
@@ -137,10 +148,13 @@ def _travel_time(view: View) -> Section:
         ],
         [
             chart("Time–area diagram.", charts.time_area, view),
-            chart("Unit hydrograph, without routing.", charts.unit_hydrograph, view),
+            chart("Unit hydrograph of surface runoff.", charts.unit_hydrograph, view),
         ],
         [table("Cross-check of Tc", checks, columns, view.units)],
     ]
+    if len(segments := view["tc_worksheet"]):
+        note = "Slope and roughness are means over each segment. The times add up to Tc."
+        rows.insert(1, [table("Tc worksheet", segments, _WORKSHEET, view.units, note=note)])
     return Section("Travel time", lead, rows)
 
 
@@ -201,10 +215,11 @@ def _by_cover_and_soil(caption: str, cover: pd.DataFrame, view: View) -> Block:
 def _subbasins(view: View) -> Section:
     parts, series, note = view["subbasins"], view["subbasin_hydrographs"], ""
     if len(series := series[series.scenario == "base"]):
-        storm = series.storm.loc[series.direct_m3s.idxmax()]
-        peaks = series[series.storm == storm].groupby("subbasin_id").direct_m3s.max()
+        flow = series.discharge_m3s.fillna(series.direct_m3s)  # Format 1 has only direct runoff.
+        storm = series.storm.loc[flow.idxmax()]
+        peaks = flow[series.storm == storm].groupby(series.subbasin_id).max()
         parts = parts.assign(peak_m3s=parts.subbasin_id.map(peaks))
-        note = f"The peak is the routed direct runoff at each outlet in the largest flood, {storm}."
+        note = f"The peak is the routed discharge at each outlet in the largest flood, {storm}."
     columns = (
         *("subbasin_id", "name", "downstream_subbasin_id", "area_km2", "upstream_area_km2"),
         *("curve_number", "tc_min", "reach_length_m", "reach_slope", "peak_m3s"),

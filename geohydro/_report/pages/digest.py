@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geohydro._report.labels import RANGE_IN_BRIEF
+from geohydro._report.measures import floods_share_tc
 from geohydro._report.pages.blocks import Facts, Table, facts, flood_table, table
 from geohydro._report.pages.html import render
 from geohydro._report.view import View
@@ -18,8 +20,16 @@ _KEY_NUMBERS = (
     "tc_min",
     ("curve_number", "Curve number"),
 )
-_PEAKS = ("rain_mm", "runoff_mm", "peak_m3s", ("peak_time_min", "At"))
-_BASINS = ("basin_id", "name", "area_km2", "stream_order", "longest_flow_path_km", "tc_min")
+_PEAKS = (
+    "rain_mm",
+    "runoff_mm",
+    "tc_min",
+    "peak_m3s",
+    "peak_low_m3s",
+    "peak_high_m3s",
+    ("peak_time_min", "At"),
+)
+_BASINS = ("basin_id", "name", "area_km2", "stream_order", "longest_flow_path_km")
 _MOST_ALIKE, _MOST_NOTEBOOK_ROWS = 3, 20
 _SKETCH_SIZE, _SKETCH_LINKS = 200, 150
 
@@ -34,18 +44,26 @@ class Sketch:
 
 
 def key_numbers(view: View) -> Facts:
-    return facts("", view.basin, _KEY_NUMBERS, view.units)
+    """The basin's Tc is left out where its floods have their own, which `peaks` gives."""
+    with_tc = floods_share_tc(view["basins"], view["floods"])
+    return facts("", view.basin, [n for n in _KEY_NUMBERS if with_tc or n != "tc_min"], view.units)
 
 
 def peaks(view: View) -> Table | None:
     floods = view["floods"]
-    return flood_table("Peak discharges", floods, _PEAKS, view.units) if len(floods) else None
+    note = RANGE_IN_BRIEF if floods.peak_low_m3s.notna().any() else ""
+    return (
+        flood_table("Peak discharges", floods, _PEAKS, view.units, note=note)
+        if len(floods)
+        else None
+    )
 
 
 def basin_list(view: View, basins: pd.DataFrame, *, linked: bool, most: int | None = None) -> Table:
     highest = view["floods"].groupby("basin_id").peak_m3s.max()
     basins = basins.assign(peak_m3s=basins.basin_id.map(highest).astype(float))
-    columns = (*_BASINS, "curve_number", ("peak_m3s", "Highest peak"))
+    with_tc = floods_share_tc(view["basins"], view["floods"])
+    columns = (*_BASINS, *["tc_min"] * with_tc, "curve_number", ("peak_m3s", "Highest peak"))
     links = {"name": [f"#basin-{number}" for number in basins.basin_id]} if linked else None
     return table("Basins", basins, columns, view.units, links=links, most=most)
 

@@ -5,15 +5,23 @@ from typing import Any
 
 from geohydro._report.figures import flood_figures as charts
 from geohydro._report.figures.maps import thiessen_map
-from geohydro._report.labels import STORMS, method_label
+from geohydro._report.figures.stream_flood_map import stream_flood_map
+from geohydro._report.labels import RANGE_IN_FULL, STORMS, method_label
 from geohydro._report.measures import amount
 from geohydro._report.pages.blocks import Block, Columns, Section, flood_table, table
 from geohydro._report.pages.pictures import HALF, WIDE, chart, chart_map
 from geohydro._report.view import View
 
 _FLOODS = (
-    *("curve_number", "tc_min", "rain_mm", "runoff_mm", "volume_m3", "baseflow_m3s"),
-    *("peak_m3s", "peak_time_min", "runoff_change_pct", "peak_change_pct"),
+    *("curve_number", "tc_min", "rain_mm", "runoff_mm", "interflow_mm", "baseflow_m3s"),
+    *(
+        "peak_m3s",
+        "peak_low_m3s",
+        "peak_high_m3s",
+        "peak_time_min",
+        "runoff_change_pct",
+        "peak_change_pct",
+    ),
 )
 _SCORES = ("storm", "nse", "kge", "peak_error_pct", "peak_time_error_min", "volume_error_pct")
 _PONDS = (
@@ -49,7 +57,10 @@ def _floods(view: View) -> Section:
     floods, units = view["floods"], view.units
     note = "Times run from the start of the rain."
     note += " Changes are against the base scenario." * (floods.scenario.nunique() > 1)
-    listed = floods if floods.baseflow_m3s.any() else floods.drop(columns="baseflow_m3s")
+    note += f" {RANGE_IN_FULL}" if floods.peak_low_m3s.notna().any() else ""
+    listed = floods.drop(
+        columns=[c for c in ("baseflow_m3s", "interflow_mm") if not floods[c].any()]
+    )
     rows: list[list[Block]] = [
         [flood_table("Floods at the outlet", listed, _FLOODS, units, note=note)]
     ]
@@ -66,13 +77,20 @@ def _floods(view: View) -> Section:
         for flood in storms.itertuples()
     ]
     rows += [pictures[at : at + across] for at in range(0, len(pictures), across)]
+    if len(view["stream_floods"]):
+        storm, scenario = floods.loc[floods.peak_m3s.idxmax(), ["storm", "scenario"]]
+        caption = (
+            f"The peak on every stream in the largest flood, {charts.flood_name(storm, scenario)}."
+            " The stream_floods layer has the other floods, with depths and velocities."
+        )
+        rows.append([chart_map(caption, stream_flood_map, view, storm, scenario, width=5.2)])
     if len(view["scores"]):
         note = (
             "NSE and KGE are 1 for a perfect fit. An error is positive where the model is higher."
         )
         rows.append([table("Fit to the observed flow", view["scores"], _SCORES, units, note=note)])
     if len(ponds := view["reservoirs"]):
-        rows.append([flood_table("Reservoirs", ponds, _PONDS, units, note="Without baseflow.")])
+        rows.append([flood_table("Reservoirs", ponds, _PONDS, units)])
     if len(trials := view["critical_duration"]):
         kept, columns = trials[trials.chosen.fillna(False)], ("duration_min", "rain_mm", "peak_m3s")
         rows.append(
@@ -161,12 +179,14 @@ def _checks(view: View) -> Section:
         lead = "Peaks by other methods stand beside the hydrograph's as a check on its size."
         others["method"] = others.method.map(method_label)
         columns = ("method", "peak_m3s", ("hydrograph_m3s", "Hydrograph's"), "in_range", "note")
-        rows.append([flood_table("Cross-check of peak direct runoff", others, columns, view.units)])
+        rows.append(
+            [flood_table("Cross-check of the peak above baseflow", others, columns, view.units)]
+        )
     size = (WIDE[0], 0.9 + 0.25 * len(balance))
     rows.append([chart("Where the rain goes.", charts.water_balance, view, size=size)])
     note = (
-        "Outflow is the area under the hydrograph, without baseflow. What is not accounted for"
-        " is a share of the excess."
+        "Outflow is the area under the hydrograph, without interflow and baseflow. What is not"
+        " accounted for is a share of the excess."
     )
     balance = balance if balance.stored_mm.any() else balance.drop(columns="stored_mm")
     rows.append([flood_table("Water balance", balance, _BALANCE, view.units, note=note)])

@@ -14,7 +14,7 @@ from .sources import local_file
 
 # From the top of the map down.
 _SHAPES = (
-    *("outlets", "reservoirs", "basins", "flow_paths", "streams", "isochrones"),
+    *("outlets", "reservoirs", "basins", "flow_paths", "stream_floods", "streams", "isochrones"),
     *("subbasins", "thiessen", "depressions", "isochrone_bands"),
 )
 _HIDDEN = ("flow_paths", "depressions")

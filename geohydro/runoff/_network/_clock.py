@@ -10,7 +10,7 @@ from geohydro._shared.arrays import Floats
 
 # After the storm, steps grow: slowly while the flood is still on its way, and then faster, until
 # they span the years that a lake may take to drain.
-_TAIL = np.cumprod(1.02 + 0.00001 * np.arange(170) ** 2 * 0.9)
+_TAIL = np.cumprod(1.02 + 9e-6 * np.arange(170) ** 2)
 
 
 @dataclass(frozen=True)
@@ -59,5 +59,5 @@ class Clock:
 
 
 def routing_step_s(*, tc_s: float, rain_step_s: float) -> float:
-    """Short enough for the basin and for its smallest streams, but no shorter than the rain needs."""
+    """Short enough for the basin and its smallest streams, but no shorter than the rain needs."""
     return max(min(tc_s / 30, 180.0), min(rain_step_s / 12, tc_s / 10), 2.0)

@@ -9,15 +9,16 @@ from geohydro._shared.compute import kernel
 
 WINDOW_S = 900.0  # Rates are taken over this time, so that no step or record changes them.
 REFERENCE_MM_H = 25.0
-SLOWEST, _QUICKEST = 2.0, 0.4  # the limits on a hillside's times, over those at the reference rate
+SLOWEST, _QUICKEST = 5.0, 0.4  # the limits on a hillside's times, over those at the reference rate
 
 
 def surface_share(rain_mm: ArrayLike, *, step_s: float, infiltration_mm_h: ArrayLike) -> Floats:
     """The share of each step's excess that runs over the surface: 1 − (f / i)(1 − e^(−i / f)).
 
-    That is the share of rain at the intensity i which exceeds the ground's capacity, where capacities
-    are spread exponentially about the mean f. i is the mean over the 15 minutes around the step.
-    `rain_mm` has the shape (steps,) or (groups, steps), and f is one number or one for each group.
+    That is the share of rain at the intensity i which exceeds the ground's capacity, where
+    capacities are spread exponentially about the mean f. i is the mean over the 15 minutes around
+    the step. `rain_mm` has the shape (steps,) or (groups, steps), and f is one number or one for
+    each group.
     """
     rain = checked("rain_mm", np.atleast_1d(rain_mm), at_least=0)
     capacity = checked("infiltration_mm_h", infiltration_mm_h, at_least=0)
@@ -88,11 +89,11 @@ def add_stored(
     held_m3 = 0.0
     for step in range(len(flow)):
         entering_m3 = litres[step] / 1000 if step < len(litres) else 0.0
-        ratio = steps_s[step] / (2 * storage_s)
-        known_m3 = held_m3 + entering_m3 / 2
-        middle_m3 = (
-            2 * known_m3 / (1 + ratio + np.sqrt((1 + ratio) ** 2 + 4 * ratio / full_m3 * known_m3))
-        )
+        # The release is that at the middle of the step, where the storage solves a quadratic.
+        ratio, known_m3 = steps_s[step] / (2 * storage_s), held_m3 + entering_m3 / 2
+        curve = 2 * ratio / full_m3
+        root = np.sqrt((1 + ratio) ** 2 + 2 * curve * known_m3)
+        middle_m3 = min(2 * known_m3 / (1 + ratio + root), known_m3)
         leaving_m3 = min(2 * (known_m3 - middle_m3), held_m3 + entering_m3)
-        held_m3 += entering_m3 - leaving_m3
+        held_m3 = held_m3 + entering_m3 - leaving_m3
         flow[step] += leaving_m3 / steps_s[step]

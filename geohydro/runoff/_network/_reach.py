@@ -2,11 +2,11 @@
 
 A reach of length L holds S = L (A(I) + A(O)) / 2 + G(O) − G(I), where A(Q) is the area of uniform
 flow and I and O are inflow and outflow. Without G this is the kinematic wave. G = ∫ ℓ dA / 2, with
-ℓ = Q / (B S₀ c), spreads the flood as the pressure term does, as in Cunge's (1969) method. Since the
-spreading is physical, the result converges as reaches and steps are shortened.
+ℓ = Q / (B S₀ c), spreads the flood as the pressure term does, as in Cunge's (1969) method. Since
+the spreading is physical, the result converges as reaches and steps are shortened.
 
-Flows are means over each step. Storage is balanced at the middle of the step and carried forward as a
-volume, so no water is lost or made.
+Flows are means over each step. Storage is balanced at the middle of the step and carried forward
+as a volume, so no water is lost or made.
 """
 
 import numpy as np

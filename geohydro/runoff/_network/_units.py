@@ -105,13 +105,12 @@ class HillsideUnits:
                 (interflow_mm, returning),
             ):
                 table[chunk] = np.add.reduceat(depths, starts, axis=1) if merged > 1 else depths
-        from geohydro.cover import _hillsides
 
         direct = Runoff(
             surface_mm,
             np.maximum(stored_mm, 0),
             hillsides.storage_s[self.hillside],
-            _hillsides.FITTED.full_mm,
+            hillsides.full_mm,
         )
         depth_mm = float(area_share @ interflow_mm.sum(axis=1))
         return Shed(

@@ -21,7 +21,8 @@ class MuskingumCunge:
 
     The celerity c = dQ/dA and the top width B are those of uniform flow in `section` at the
     reference flow Q. Unless given, Q is midway between the lowest and highest inflow. X is kept
-    at 0 or more, so a reach too short and flat for the method attenuates too little.
+    at 0 or more, so a reach too short and flat for the method attenuates too little. c is
+    lowered where the wave would otherwise take less than `least_travel_time_s`.
     """
 
     section: Section
@@ -29,6 +30,7 @@ class MuskingumCunge:
     slope: float
     manning_n: float | None = None  # None only for a section that carries its own
     reference_m3s: float | None = None
+    least_travel_time_s: float | None = None
 
     def __post_init__(self) -> None:
         sizes = {name: value for name, value in vars(self).items() if name != "section"}
@@ -43,7 +45,8 @@ class MuskingumCunge:
         # Without a floor, the trickle of a storm that barely runs off would take years to pass.
         reference_m3s = self.reference_m3s or max((flow.min() + flow.max()) / 2, 0.001)
         celerity_m_s, width_m = self._celerity_and_width(reference_m3s)
-        travel_time_s = self.length_m / celerity_m_s
+        travel_time_s = max(self.length_m / celerity_m_s, self.least_travel_time_s or 0)
+        celerity_m_s = self.length_m / travel_time_s
         spread = reference_m3s / (width_m * self.slope * celerity_m_s * self.length_m)  # 1 − 2 X
 
         # Sub-reaches stay long enough for X ≥ 0, and to spread the flood more than the step does.
@@ -67,6 +70,11 @@ class MuskingumCunge:
 
 
 def for_reach(reach: Reach) -> MuskingumCunge:
+    """The wave may not outrun the travel times, by which all other water in the basin moves."""
     return MuskingumCunge(
-        section=reach.section, length_m=reach.length_m, slope=reach.slope, manning_n=reach.manning_n
+        section=reach.section,
+        length_m=reach.length_m,
+        slope=reach.slope,
+        manning_n=reach.manning_n,
+        least_travel_time_s=reach.travel_time_s or None,
     )

@@ -11,6 +11,7 @@ from geohydro._shared.checks import freeze, number, step_count
 from geohydro._shared.errors import warn
 from geohydro.runoff._reservoir import TAIL_SHARE
 from geohydro.runoff._transforms._protocol import Subbasin, lumped_discharge_m3s
+from geohydro.timing import NRCS_LAG_OVER_TC
 
 _STANDARD_FACTOR = 484.0
 _INCH_PER_HOUR_ON_A_SQUARE_MILE_CFS = 645.33
@@ -78,4 +79,4 @@ def _gamma_exponent(peak_rate_factor: float) -> float:
 
 def for_subbasin(subbasin: Subbasin, *, peak_rate_factor: float) -> ScsUnitHydrograph:
     """The lag is 0.6 Tc (National Engineering Handbook 630, chapter 15)."""
-    return ScsUnitHydrograph(0.6 * subbasin.tc_s, peak_rate_factor)
+    return ScsUnitHydrograph(NRCS_LAG_OVER_TC * subbasin.tc_s, peak_rate_factor)
