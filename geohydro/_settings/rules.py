@@ -105,9 +105,6 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
         "--baseflow-recession needs --baseflow or --observed.": (
             settings.baseflow_recession and not (settings.baseflow or settings.observed)
         ),
-        "Muskingum–Cunge finds its own velocities. Drop --velocity, or use --routing muskingum.": (
-            settings.routing == "muskingum-cunge" and settings.velocity
-        ),
         "--step must be at least 0.1s.": settings.step and quantity(settings.step, "s") < 0.1,
         "--fitted must name settings, like storage.": not set(settings.fitted) <= set(about),
     }

@@ -12,13 +12,14 @@ class Fitted:
     """The numbers that were fitted to gauged floods, by `tests/field/fit_hillsides.py`."""
 
     forest_mm_h: float = 100.0
-    grass_mm_h: float = 10.0
-    crops_mm_h: float = 5.5
+    open_mm_h: float = 9.0
+    """On grass, crops and bare ground."""
     perennial_storage_h: float = 13.0
     """Under forest and grass."""
     tilled_storage_h: float = 45.0
     full_mm: float = 23.0
     interflow_share: float = 0.53
+    pacing_mm_h: float = 70.0
 
 
 FITTED = Fitted()
@@ -49,6 +50,8 @@ class Hillsides:
     """The share of the loss that returns through the store."""
     full_mm: float
     """The depth in the store at which it drains twice as fast as when it is nearly empty."""
+    pacing_mm_h: float
+    """The rate of surface runoff at which a hillside takes the times of the velocity field."""
 
 
 def town_share(built_share: Floats) -> Floats:
@@ -67,7 +70,7 @@ def hillsides(kind: Floats, soil_group: np.ndarray, paved_share: Floats) -> Hill
     capacity_mm_h, storage_h, has_interflow = (
         np.interp(kind, range(len(KINDS)), values)
         for values in (
-            (fit.forest_mm_h, fit.grass_mm_h, fit.crops_mm_h, fit.crops_mm_h, 0),
+            (fit.forest_mm_h, *[fit.open_mm_h] * 3, 0),
             (*[fit.perennial_storage_h] * 2, *[fit.tilled_storage_h] * 3),
             (1, 1, 1, 0, 0),
         )
@@ -80,4 +83,5 @@ def hillsides(kind: Floats, soil_group: np.ndarray, paved_share: Floats) -> Hill
         * np.minimum(soil, 1)
         * (1 - paved_share),
         full_mm=fit.full_mm,
+        pacing_mm_h=fit.pacing_mm_h,
     )

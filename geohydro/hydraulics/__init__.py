@@ -3,7 +3,12 @@
 from geohydro.hydraulics._constants import GRAVITY_M_S2
 from geohydro.hydraulics._cut import cut_section, ground_lengths_m
 from geohydro.hydraulics._fed_channel import FedChannelFlow, fed_channel_flow
-from geohydro.hydraulics._flood_channel import ChannelRatings, bankfull_depth_m, channel_ratings
+from geohydro.hydraulics._flood_channel import (
+    ChannelRatings,
+    bankfull_depth_m,
+    between_flood_plains,
+    channel_ratings,
+)
 from geohydro.hydraulics._indirect import (
     FloodSection,
     SlopeArea,

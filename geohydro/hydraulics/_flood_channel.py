@@ -10,6 +10,7 @@ import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
 from geohydro.hydraulics._constants import GRAVITY_M_S2
+from geohydro.hydraulics._shapes import Rectangle, Trapezoid
 
 RURAL_N = 0.04
 _PLAIN_RUN = 10.0  # metres across for each metre up
@@ -51,6 +52,11 @@ class ChannelRatings:
 def bankfull_depth_m(upstream_area_m2: Floats) -> Floats:
     """0.30 A^0.213, with A in km²: the national curve of Bieger et al. (2015)."""
     return 0.30 * (upstream_area_m2 / 1e6) ** 0.213
+
+
+def between_flood_plains(channel: Rectangle) -> Trapezoid:
+    """The plain shape nearest to a channel in flood, for methods that take only one roughness."""
+    return Trapezoid(bottom_width_m=channel.width_m, side_slope=_PLAIN_RUN)
 
 
 def jarrett_n(slope: Floats, radius_m: Floats) -> Floats:

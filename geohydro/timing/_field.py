@@ -14,7 +14,7 @@ from geohydro.timing._time_area import arrival_time_s
 from geohydro.timing._travel import FlowRegime, Surface, in_rectangles
 from geohydro.timing._worksheet import Segment, worksheet
 
-_GOVERNING_SHARE = 0.998
+_MOST_OVER_99 = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,11 +102,12 @@ def _channels(surface: Surface, is_channel: Bools, cover: CellCover) -> Channels
 
 
 def _governing_cell(surface: Surface, time_s: Floats) -> int:
-    """The divide cell whose time is nearest above that by which 99.8% of the basin has arrived.
+    """The slowest cell, unless it takes over a tenth longer than 99% of the basin does.
 
-    The slowest cell of all is no guide, since it moves with every resampling of the DEM.
+    Such stragglers come and go with every resampling of the DEM. The divide cell whose time is
+    nearest to that limit then governs.
     """
-    most_s = min(arrival_time_s(time_s, surface.graph.area_m2, _GOVERNING_SHARE), time_s.max())
+    most_s = min(arrival_time_s(time_s, surface.graph.area_m2, 0.99), time_s.max())
     late = np.flatnonzero(time_s >= most_s)
     divides = late[surface.from_divide_m[late] == 0]
-    return int(divides[time_s[divides].argmin()])
+    return int(divides[np.abs(time_s[divides] - _MOST_OVER_99 * most_s).argmin()])

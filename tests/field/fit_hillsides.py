@@ -1,7 +1,7 @@
 """Fit the hillsides' numbers to gauged floods: `python -m tests.field.fit_hillsides FOLDER`.
 
-It prints the numbers for `cover/_hillsides.py`, and then the scores of each basin under numbers that
-were fitted without it. It takes about a quarter of an hour.
+It prints the numbers for `cover/_hillsides.py`, and then the scores of each basin under numbers
+that were fitted without it. It takes about a quarter of an hour.
 """
 
 import sys
@@ -23,10 +23,12 @@ from geohydro._shared.errors import collect_warnings
 from geohydro._shared.progress import unwatched
 from geohydro.cover import _hillsides
 from geohydro.runoff import Baseflow
+from geohydro.runoff._network import _model
+from geohydro.runoff._network._clock import routing_step_s
 from tests.field.gauged_floods import LEAST_BLIND_MM, basins_in, headline, log_errors
 
 # Round numbers that owe nothing to any one basin, from which every fit starts.
-START = _hillsides.Fitted(80, 15, 10, 12, 24, 30, 0.5)
+START = _hillsides.Fitted(100, 10, 12, 36, 25, 0.5, 50)
 
 
 class Basin:
@@ -64,7 +66,9 @@ class Basin:
 
 
 def scores(basins, numbers):
-    with patch.object(_hillsides, "FITTED", numbers):
+    """Routing steps are three times their usual length, which hardly moves a flood."""
+    coarser = patch.object(_model, "routing_step_s", lambda **times: 3 * routing_step_s(**times))
+    with patch.object(_hillsides, "FITTED", numbers), coarser:
         return pd.DataFrame(row for basin in basins for row in basin.scores())
 
 
@@ -79,7 +83,7 @@ def residuals(floods):
 
     shape, blind = log_errors(floods, "shape"), log_errors(floods, "blind")
     biases = [errors.groupby(floods.basin).mean().mean() for errors in (shape, blind)]
-    misfit = np.sqrt(np.log(3 - 2 * floods.nse))
+    misfit = 1.3 * np.sqrt(np.log(3 - 2 * floods.nse))
     return np.r_[
         weighed(misfit), weighed(softened(shape)), weighed(softened(blind)), 3 * np.array(biases)
     ]
@@ -116,7 +120,7 @@ if __name__ == "__main__":
         best = fit(every)
         print({name: round(float(value), 3) for name, value in vars(best).items()})
         show("Fitted to all:", scores(every, best))
-        # Neighbours, such as hubbard_w3 and hubbard_w7, share their storms and are left out together.
+        # Neighbours, such as hubbard_w3 and hubbard_w7, share storms, and are left out together.
         sites = [basin.name.partition("_w")[0] for basin in every]
         unseen = []
         for site in dict.fromkeys(sites):

@@ -1,8 +1,9 @@
 """Scores of uncalibrated floods against gauges.
 
-A folder holds a basin's `basin.toml`, and pairs of `rain_X.csv` and `flow_X.csv` on one clock. In the
-shape test a flood is given the curve number that yields its measured volume, so that only timing and
-storage are judged. In the blind test, for 50 mm of rain or more, curve numbers come from the maps.
+A folder holds a basin's `basin.toml`, and pairs of `rain_X.csv` and `flow_X.csv` on one clock. In
+the shape test a flood is given the curve number that yields its measured volume, so that only
+timing and storage are judged. In the blind test, for 50 mm of rain or more, curve numbers come from
+the maps.
 """
 
 from dataclasses import dataclass

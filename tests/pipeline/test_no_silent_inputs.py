@@ -39,7 +39,7 @@ def uniform(folder, value):
     [
         ({"snap": "5m"}, "setting_unused"),
         ({"baseflow": "1m3/s"}, "setting_unused"),
-        ({**STORM, "loss": "none", "scenario": "a:curve_number=95"}, "scenario_same"),
+        ({**STORM, "loss": "none", "scenario": "a:amc=III"}, "scenario_same"),
         ({**STORM, "outlet": [at(59, 20), at(30, 20)], "tc": "1h"}, "same_for_all_basins"),
         ({"outlet": [at(40, 18), at(40, 22)]}, "same_outlet"),
         ({**STORM, "step": "1h"}, "coarse_step"),
@@ -129,6 +129,7 @@ def test_fitting_one_basin_to_its_own_flood_leaves_a_smaller_one_as_it_was(dem, 
         "snap": "0m",
         "curve_number": 80,
         "storm": "huff2:70mm/1h",
+        "transform": "modclark",
     }
     before = run(dem, **shared)
     before.hydrographs.query("basin_id == 1")[["time_min", "discharge_m3s"]].to_csv(

@@ -73,7 +73,8 @@ def peak_checks(
         checks.append(_rational(event, runoff_coefficient, ignored))
     if model.curve_number and (check := _tr55(event, model.curve_number, ignored)):
         checks.append(check)
-    _warn_of_disagreement(event, checks)
+    if not model.options.is_calibrated:  # A gauge outranks the formulas.
+        _warn_of_disagreement(event, checks)
     return checks
 
 

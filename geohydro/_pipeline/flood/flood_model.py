@@ -12,6 +12,7 @@ from geohydro._pipeline.basin.timing import Timing
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.sums import combined
 from geohydro.cover import CellCover
+from geohydro.hydraulics import between_flood_plains
 from geohydro.network import Subbasins, link_cells, main_stream_head, outlet_times_s
 
 Model = runoff.NetworkModel | runoff.BasinModel
@@ -23,7 +24,7 @@ class FloodOptions:
     transform: runoff.HillsideOptions | runoff.TransformMethod
     """The network transform has only its hillsides to set."""
     make_routing: Callable[[runoff.Reach], runoff.Routing]
-    only_lags: bool
+    lags_by_whole_steps: bool
     routes_subbasins: bool
     """Whether that was asked for. A basin with a reservoir is routed in any case."""
     baseflow_m3s: float | None
@@ -159,7 +160,7 @@ class FloodModel:
             transform = replace(transform, make=make)
         units = units if slowing == 1 else units.slowed(slowing)
         routed_s, step_s = units.outlet_time_s, self.timing.step_s
-        if self.options.only_lags:
+        if self.options.lags_by_whole_steps:
             # A lag of part of a step blurs the flood, and more so with every reach. So lags are
             # whole steps, and a transform that follows the time–area diagram takes up the rest.
             routed_s = step_s * (np.floor if transform.distributed else np.rint)(routed_s / step_s)
@@ -186,11 +187,11 @@ class FloodModel:
         return [
             runoff.Reach(
                 travel_time_s=float(outlet_time_s[i] - outlet_time_s[below]),
-                # A routing that finds its own velocity would ignore --tc and --time-scale, so its
-                # reach is lengthened by the factor that they put on every other travel time.
+                # A slower wave would spread out of all proportion, so --tc and --time-scale are
+                # taken to lengthen the reach and not to slow it.
                 length_m=subbasins.route_length_m[i] * (self.timing.scale * slowing),
                 slope=max(subbasins.route_slope[i], regime.min_slope),
-                section=regime.channel(drained_m2[[i, below]].mean()),
+                section=between_flood_plains(regime.channel(drained_m2[[i, below]].mean())),
                 manning_n=regime.channel_n,
             )
             for i, below in enumerate(subbasins.downstream)

@@ -56,7 +56,7 @@ def flood_options(settings: Settings) -> FloodOptions:
         make_routing=maker("routing"),
         runoff_coefficient=settings.runoff_coefficient,
         is_calibrated=bool(settings.fitted),
-        only_lags=settings.routing in (None, "lag"),
+        lags_by_whole_steps=settings.routing != "muskingum",
         routes_subbasins=bool(settings.routing),
         baseflow_m3s=size_of(settings.baseflow, "m3/s"),
         baseflow_recession_s=size_of(settings.baseflow_recession, "s"),

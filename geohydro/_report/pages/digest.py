@@ -63,7 +63,12 @@ def basin_list(view: View, basins: pd.DataFrame, *, linked: bool, most: int | No
     highest = view["floods"].groupby("basin_id").peak_m3s.max()
     basins = basins.assign(peak_m3s=basins.basin_id.map(highest).astype(float))
     with_tc = floods_share_tc(view["basins"], view["floods"])
-    columns = (*_BASINS, *["tc_min"] * with_tc, "curve_number", ("peak_m3s", "Highest peak"))
+    columns = (
+        *_BASINS,
+        *(("tc_min",) if with_tc else ()),
+        "curve_number",
+        ("peak_m3s", "Highest peak"),
+    )
     links = {"name": [f"#basin-{number}" for number in basins.basin_id]} if linked else None
     return table("Basins", basins, columns, view.units, links=links, most=most)
 

@@ -22,7 +22,7 @@ class Clock:
 
     @cached_property
     def steps_s(self) -> Floats:
-        return self.step_s * np.append(np.ones(self.even_steps), _TAIL)
+        return np.append(np.full(self.even_steps, self.step_s), self.step_s * _TAIL)
 
     @cached_property
     def edges_s(self) -> Floats:

@@ -8,8 +8,7 @@ from geohydro._shared.checks import number
 from geohydro._shared.compute import kernel
 
 WINDOW_S = 900.0  # Rates are taken over this time, so that no step or record changes them.
-REFERENCE_MM_H = 25.0
-SLOWEST, _QUICKEST = 5.0, 0.4  # the limits on a hillside's times, over those at the reference rate
+SLOWEST, _QUICKEST = 6.0, 0.5  # the limits on a hillside's times, over those of the velocity field
 
 
 def surface_share(rain_mm: ArrayLike, *, step_s: float, infiltration_mm_h: ArrayLike) -> Floats:
@@ -44,25 +43,18 @@ def share_over_surface(rate_mm_h: Floats, capacity_mm_h: Floats) -> Floats:
 
 
 @kernel
-def pace_of(litres: Floats, area_m2: float, step_s: float) -> float:
-    """How much longer a hillside takes in this storm than at the reference rate.
+def pace_at(relative_rate: float) -> float:
+    """How much longer a hillside takes than the velocity field says, at this rate of runoff.
 
-    A kinematic wave's time goes as the rate of runoff to the power of −0.4.
+    A kinematic wave's time goes as the rate to the power of −2/3 where the flow is a laminar film,
+    as it mostly is among stems and litter.
     """
-    span = max(1, round(WINDOW_S / step_s))
-    within = most = 0.0
-    for step in range(len(litres)):
-        within += litres[step] - (litres[step - span] if step >= span else 0.0)
-        most = max(most, within)
-    rate_mm_h = most / area_m2 * 3600 / (span * step_s)
-    return min(max((max(rate_mm_h, 1e-9) / REFERENCE_MM_H) ** -0.4, _QUICKEST), SLOWEST)
+    return min(max(max(relative_rate, 1e-9) ** (-2 / 3), _QUICKEST), SLOWEST)
 
 
 @kernel
-def add_delayed(
-    flow: Floats, litres: Floats, time_area: Floats, longest: float, step_s: float
-) -> None:
-    """Add surface runoff to `flow`, delayed by a time–area diagram.
+def delay_weights(time_area: Floats, longest: float) -> Floats:
+    """The share of a hillside's runoff that is delayed by each whole number of steps.
 
     The diagram's shares lie at even times from 0 to `longest`, which is counted in steps.
     """
@@ -71,11 +63,17 @@ def add_delayed(
         delay = longest * (i / (len(time_area) - 1))
         weights[int(delay)] += time_area[i] * (1 - delay % 1)
         weights[int(delay) + 1] += time_area[i] * (delay % 1)
+    return weights
+
+
+@kernel
+def add_delayed(total: Floats, series: Floats, weights: Floats) -> None:
+    """Add the convolution of a series with these weights to `total`."""
     for delay in range(len(weights)):
-        weight, later = weights[delay] / (1000 * step_s), flow[delay : delay + len(litres)]
+        weight, later = weights[delay], total[delay : delay + len(series)]
         if weight:
-            for step in range(len(litres)):
-                later[step] += weight * litres[step]
+            for step in range(len(series)):
+                later[step] += weight * series[step]
 
 
 @kernel

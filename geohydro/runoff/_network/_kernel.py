@@ -6,7 +6,7 @@ import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.compute import kernel
-from geohydro.runoff._network._hillside import add_delayed, add_stored, pace_of
+from geohydro.runoff._network._hillside import add_delayed, add_stored, delay_weights, pace_at
 from geohydro.runoff._network._reach import route_reach
 
 
@@ -49,6 +49,8 @@ class Runoff(NamedTuple):
 
     surface_mm: Floats
     stored_mm: Floats
+    relative_rate: Floats
+    """The highest rate of surface runoff where there is any, over the hillsides' pacing rate."""
     storage_s: Floats
     full_mm: float
 
@@ -60,7 +62,7 @@ class Passed(NamedTuple):
     peak_m3s: Floats
     peak_step: Ints
     pace: Floats
-    """Each hillside's travel times over those at the reference rate."""
+    """Each hillside's travel times over those of the velocity field."""
     pond_inflow_m3s: Floats
     pond_outflow_m3s: Floats
     pond_fullest_m3: Floats
@@ -162,7 +164,7 @@ def _shed(flow: Floats, land: Land, reach: int, runoff: Runoff, steps_s: Floats)
     """Fill `flow` with what leaves one reach's hillside, and return the hillside's pace."""
     steps = runoff.surface_mm.shape[1]
     surface, stored = np.zeros(steps), np.zeros(steps)
-    area_m2 = litres = litre_seconds = 0.0
+    area_m2 = timed_m2_s = rated_m2 = 0.0
     for part in range(land.first_part[reach], land.first_part[reach + 1]):
         unit, part_m2 = land.unit[part], land.area_m2[part]
         surface_mm, stored_mm = runoff.surface_mm[unit], runoff.stored_mm[unit]
@@ -170,15 +172,14 @@ def _shed(flow: Floats, land: Land, reach: int, runoff: Runoff, steps_s: Floats)
             surface[step] += part_m2 * surface_mm[step]
             stored[step] += part_m2 * stored_mm[step]
         area_m2 += part_m2
-        litres += part_m2
-        litre_seconds += part_m2 * runoff.storage_s[unit]
+        rated_m2 += part_m2 * runoff.relative_rate[unit]
+        timed_m2_s += part_m2 * runoff.storage_s[unit]
+    pace = pace_at(rated_m2 / area_m2)
+    weights = delay_weights(land.time_area[reach], pace * land.longest_s[reach] / steps_s[0])
     flow[:] = 0.0
-    pace = pace_of(surface, area_m2, steps_s[0])
-    add_delayed(
-        flow, surface, land.time_area[reach], pace * land.longest_s[reach] / steps_s[0], steps_s[0]
-    )
+    add_delayed(flow, surface, weights / (1000 * steps_s[0]))
     if stored.any():
-        add_stored(flow, stored, litre_seconds / litres, runoff.full_mm * area_m2 / 1000, steps_s)
+        add_stored(flow, stored, timed_m2_s / area_m2, runoff.full_mm * area_m2 / 1000, steps_s)
     return pace
 
 

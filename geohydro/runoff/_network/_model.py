@@ -74,7 +74,8 @@ class NetworkModel:
         parts = math.ceil(self.step_s / routing_step_s(tc_s=self.tc_s, rain_step_s=0))
         surface_mm = np.full((len(self.units.zone), parts), _UNIT_DEPTH_MM / parts)
         clock = self._clock(self.step_s / parts, parts)
-        runoff = Runoff(surface_mm, 0 * surface_mm, np.ones(len(surface_mm)), 1.0)
+        ones = np.ones(len(surface_mm))
+        runoff = Runoff(surface_mm, 0 * surface_mm, ones, ones, 1.0)
         tree = self.layout.tree._replace(pond=np.full_like(self.layout.tree.pond, -1))
         without_ponds = replace(self, layout=replace(self.layout, tree=tree))
         flow = without_ponds._pass(clock, runoff, Baseflow()).recorded_m3s[0]

@@ -72,7 +72,7 @@ def route_network(
         Tables(discharge_m3s, *storage_m3),
         pond_tables([]),
         Land(np.arange(count + 1), order, ones, np.tile([1.0, 0.0], (count, 1)), 0 * ones),
-        Runoff(inflow * (1000 * step_s), np.zeros(inflow.shape), ones, 1.0),
+        Runoff(inflow * (1000 * step_s), np.zeros(inflow.shape), ones, ones, 1.0),
         np.full(steps + 1, step_s),
         np.zeros(steps + 1),
     ).recorded_m3s[:, :steps]

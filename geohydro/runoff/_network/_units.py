@@ -9,9 +9,10 @@ from geohydro._shared.errors import GeohydroError
 from geohydro._shared.sums import compact
 from geohydro.cover import Hillsides
 from geohydro.runoff._losses._classes import LossClasses, LossMethod
-from geohydro.runoff._network._hillside import REFERENCE_MM_H, share_over_surface, window_rate_mm_h
+from geohydro.runoff._network._hillside import share_over_surface, window_rate_mm_h
 from geohydro.runoff._network._kernel import Runoff
 
+_USUAL_MM_H = 25.0
 _CHUNK_VALUES, _MOST_VALUES = 4_000_000, 300_000_000
 
 
@@ -63,7 +64,7 @@ class HillsideUnits:
     def weight(self) -> Floats:
         """How much each unit counts in the timing of surface runoff."""
         capacity_mm_h = self.hillsides.infiltration_mm_h[self.hillside]
-        return share_over_surface(np.array(REFERENCE_MM_H), capacity_mm_h)
+        return share_over_surface(np.array(_USUAL_MM_H), capacity_mm_h)
 
     def shed(self, rain_mm: Floats, step_s: float, area_share: Floats, merged: int) -> Shed:
         """`rain_mm` is (zones, steps). The runoff has one step for every `merged` of those."""
@@ -79,15 +80,17 @@ class HillsideUnits:
             window_rate_mm_h(rain_mm, step_s),
         )
         surface_mm, stored_mm, interflow_mm = np.empty((3, count, len(starts)))
-        mean_excess_mm = np.zeros(steps)
+        mean_excess_mm, shedding_mm_h = np.zeros(steps), np.empty(count)
         size = max(1, _CHUNK_VALUES // steps)
         for chunk in (slice(start, start + size) for start in range(0, count, size)):
             zone, hillside = self.zone[chunk], self.hillside[chunk]
             rain = rain_mm[zone]
             excess = self.loss.excess_mm(self.classes, self.loss_class[chunk], rain, step_s)
             mean_excess_mm += area_share[chunk] @ excess
-            surface = excess
-            if not self.loss.leaves_surface_flow:
+            if self.loss.leaves_surface_flow:
+                surface = excess
+                shedding_mm_h[chunk] = window_rate_mm_h(excess, step_s).max(axis=1)
+            else:
                 # The exponential is costly, and many units differ only in their loss.
                 kinds, kind = compact(zone * len(hillsides.storage_s) + hillside)
                 zones, slopes = np.divmod(kinds, len(hillsides.storage_s))
@@ -96,6 +99,8 @@ class HillsideUnits:
                 )
                 paved = self.classes.paved_share[self.loss_class[chunk], None]
                 surface = excess * shares[kind]
+                # A little excess comes from a little of the land, at the rain's own intensity.
+                shedding_mm_h[chunk] = (rate_mm_h[zones] * shares).max(axis=1)[kind]
                 if paved.any():
                     surface += paved * rain * (1 - shares[kind])
             returning = (rain - excess) * hillsides.interflow_share[hillside, None]
@@ -109,6 +114,7 @@ class HillsideUnits:
         direct = Runoff(
             surface_mm,
             np.maximum(stored_mm, 0),
+            shedding_mm_h / hillsides.pacing_mm_h,
             hillsides.storage_s[self.hillside],
             hillsides.full_mm,
         )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from geohydro._shared.checks import freeze, number
 from geohydro.hydraulics import Section, normal_depth_m
 from geohydro.runoff._reservoir import TAIL_SHARE
+from geohydro.runoff._routing._lag import Lag
 from geohydro.runoff._routing._muskingum import route_reach
 from geohydro.runoff._routing._protocol import Reach, Routed, inflow_and_step
 
@@ -21,8 +22,8 @@ class MuskingumCunge:
 
     The celerity c = dQ/dA and the top width B are those of uniform flow in `section` at the
     reference flow Q. Unless given, Q is midway between the lowest and highest inflow. X is kept
-    at 0 or more, so a reach too short and flat for the method attenuates too little. c is
-    lowered where the wave would otherwise take less than `least_travel_time_s`.
+    at 0 or more, so a reach too short and flat for the method attenuates too little. With
+    `travel_time_s`, c is the length over that time, and the channel sets only the spreading.
     """
 
     section: Section
@@ -30,7 +31,7 @@ class MuskingumCunge:
     slope: float
     manning_n: float | None = None  # None only for a section that carries its own
     reference_m3s: float | None = None
-    least_travel_time_s: float | None = None
+    travel_time_s: float | None = None
 
     def __post_init__(self) -> None:
         sizes = {name: value for name, value in vars(self).items() if name != "section"}
@@ -45,7 +46,7 @@ class MuskingumCunge:
         # Without a floor, the trickle of a storm that barely runs off would take years to pass.
         reference_m3s = self.reference_m3s or max((flow.min() + flow.max()) / 2, 0.001)
         celerity_m_s, width_m = self._celerity_and_width(reference_m3s)
-        travel_time_s = max(self.length_m / celerity_m_s, self.least_travel_time_s or 0)
+        travel_time_s = self.travel_time_s or self.length_m / celerity_m_s
         celerity_m_s = self.length_m / travel_time_s
         spread = reference_m3s / (width_m * self.slope * celerity_m_s * self.length_m)  # 1 − 2 X
 
@@ -69,12 +70,14 @@ class MuskingumCunge:
         return float(celerity_m_s), float(self.section.top_width_m(depths).mean())
 
 
-def for_reach(reach: Reach) -> MuskingumCunge:
-    """The wave may not outrun the travel times, by which all other water in the basin moves."""
+def for_reach(reach: Reach) -> MuskingumCunge | Lag:
+    """The wave keeps to the travel times, by which all other water in the basin moves."""
+    if not reach.travel_time_s:
+        return Lag(0)
     return MuskingumCunge(
         section=reach.section,
         length_m=reach.length_m,
         slope=reach.slope,
         manning_n=reach.manning_n,
-        least_travel_time_s=reach.travel_time_s or None,
+        travel_time_s=reach.travel_time_s,
     )

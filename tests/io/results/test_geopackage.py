@@ -105,7 +105,7 @@ def test_the_stored_settings_repeat_the_run_from_anywhere(result, tmp_path):
     assert run(tmp_path / "again.toml").hydrographs.equals(result.hydrographs)
     origins = result.parameters.set_index("name").origin
     assert (origins["curve_number"], origins["channel_n"]) == ("given", "default")
-    assert len(origins["storage"]) == 2
+    assert len(origins["step"]) == 2
 
 
 def test_an_output_that_exists_is_read_only_or_is_an_input_is_left_whole(result, tmp_path):

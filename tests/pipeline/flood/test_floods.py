@@ -114,7 +114,8 @@ def test_modclark_delays_the_centroid_by_its_storage_and_says_when_that_is_a_gue
 
     storm = {"curve_number": 80, "storm": "type3:100mm"}
     plain, given, guessed = (
-        run(dem, **storm, **k) for k in ({"transform": "time-area"}, {"storage": "1h"}, {})
+        run(dem, **storm, **k)
+        for k in ({"transform": "time-area"}, {"storage": "1h"}, {"transform": "modclark"})
     )
     assert centroid(given) - centroid(plain) == pytest.approx(60, rel=0.01)
     assert guessed.floods.storage_min[0] == pytest.approx(float(guessed.grids.travel_time.mean()))
@@ -164,11 +165,22 @@ def test_every_choice_of_methods_conserves_water(loss, transform, routing, tmp_p
 
 def test_lagging_the_subbasins_gives_the_flood_of_the_whole_basin(tmp_path):
     dem = write_raster(tmp_path / "dem.tif", hills())
-    storm = {"curve_number": 80, "storm": "type2:100mm", "transform": "time-area", "step": "10s"}
+    storm = {"curve_number": 80, "storm": "type2:100mm", "transform": "time-area"}
     result = run(dem, **storm, subbasins="confluences", routing="lag")
     peaks = result.peak_checks.set_index("method").peak_m3s
-    assert peaks["hydrograph"] == pytest.approx(peaks["undivided"], rel=0.005)
+    assert peaks["hydrograph"] == pytest.approx(peaks["undivided"], rel=1e-4)
     assert peaks["undivided"] == run(dem, **storm).floods.peak_m3s[0]
+
+
+def test_muskingum_cunge_spreads_a_flood_but_does_not_outrun_pure_lag(tmp_path):
+    dem = write_raster(tmp_path / "dem.tif", hills(120), cell=60)
+    storm = {"curve_number": 90, "storm": "uniform:150mm/1h", "subbasins": "3km2", "storage": "0h"}
+    lag, cunge = (run(dem, **storm, routing=how).hydrographs for how in ("lag", "muskingum-cunge"))
+    means = [np.average(flood.time_min, weights=flood.direct_m3s) for flood in (lag, cunge)]
+    assert means[1] == pytest.approx(means[0], rel=1e-3)
+    assert np.cov(cunge.time_min, aweights=cunge.direct_m3s) > np.cov(
+        lag.time_min, aweights=lag.direct_m3s
+    )
 
 
 def test_a_reservoir_cuts_the_peak_and_keeps_what_is_below_its_outlet(dem, tmp_path):
@@ -242,9 +254,8 @@ def test_measured_rain_keeps_its_depth_and_baseflow_recedes(dem, tmp_path):
         tmp_path / "June.csv",
         "time,intensity_in_h\n2024-06-01 10:07,1\n2024-06-01 10:14,2\n2024-06-01 10:21,0\n",
     )
-    result = run(
-        dem, curve_number=30, rain=rain, step="5min", baseflow="10cfs", baseflow_recession="1h"
-    )
+    base = {"baseflow": "10cfs", "baseflow_recession": "1h", "interflow": 0}
+    result = run(dem, curve_number=30, rain=rain, step="5min", **base)
     flood, series = result.floods.iloc[0], result.hydrographs
     assert (flood.storm, flood.start_time) == ("June", "2024-06-01T10:00:00")
     assert (flood.rain_mm, flood.runoff_mm) == pytest.approx((3 * 25.4 * 7 / 60, 0))

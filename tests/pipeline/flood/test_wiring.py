@@ -162,7 +162,7 @@ def test_lag_delays_a_flood_by_the_reachs_travel_time_and_keeps_its_peak(through
     delay_min = np.average(np.arange(len(outflow)), weights=outflow) - np.average(
         np.arange(len(inflow)), weights=inflow
     )
-    assert delay_min == pytest.approx(length_m / 2 / 60, abs=0.3)
+    assert delay_min == pytest.approx(length_m / 2 / 60, abs=1)  # to a whole step
     assert outflow.max() == pytest.approx(100 * 0.25 / 3.6, rel=0.002)
 
 
@@ -179,16 +179,18 @@ def test_muskingum_follows_the_textbooks_three_coefficients(through_a_reach):
 
 
 def test_muskingum_cunge_matches_hayamis_diffusion_wave(through_a_reach):
-    channel = {"channel_n": 0.06, "width_coefficient": 8, "width_exponent": 0}
-    inflow, outflow, length_m = through_a_reach(routing="muskingum-cunge", step="30s", **channel)
+    channel = {"width_coefficient": 8, "width_exponent": 0}
+    inflow, outflow, length_m = through_a_reach(
+        routing="muskingum-cunge", velocity="0.5m/s", step="30s", **channel
+    )
 
     def discharge(depth):
-        return 8 * depth * (8 * depth / (8 + 2 * depth)) ** (2 / 3) * 0.002**0.5 / 0.06
+        area = depth * (8 + 10 * depth)
+        return area * (area / (8 + 2 * 101**0.5 * depth)) ** (2 / 3) * 0.002**0.5 / 0.04
 
-    reference = inflow.max() / 2
-    depth = brentq(lambda y: discharge(y) - reference, 0.01, 10)
-    celerity = (discharge(depth + 1e-4) - reference) / (8 * 1e-4)
-    diffusivity, t = reference / (2 * 8 * 0.002), np.arange(1, 1000) * 30.0
+    reference, celerity = inflow.max() / 2, 0.5
+    width = 8 + 20 * brentq(lambda y: discharge(y) - reference, 0.01, 10)
+    diffusivity, t = reference / (2 * width * 0.002), np.arange(1, 1000) * 30.0
     kernel = t**-1.5 * np.exp(-((length_m - celerity * t) ** 2) / (4 * diffusivity * t))
     expected = np.convolve(inflow, np.append(0, kernel / kernel.sum()))
     assert outflow.max() == pytest.approx(expected.max(), rel=0.01)

@@ -17,7 +17,7 @@ from tests.docs_examples import DOCS
 NAMES = {
     *("map", "horton", "drop_test", "hypsometry", "profile", "depressions", "isochrones"),
     *("time_area", "tc_checks", "unit_hydrograph", "curve_number", "subbasins", "thiessen"),
-    *("hydrograph", "critical_duration", "frequency", "water_balance"),
+    *("hydrograph", "critical_duration", "frequency", "water_balance", "stream_floods"),
 }
 
 
@@ -53,9 +53,11 @@ def test_hortons_lines_are_least_squares_fits(study):
 def test_the_hyetograph_hangs_over_every_scenario_and_the_observed_flow(study):
     ax = study.plot.hydrograph(axes(), storm="rain", units="us")
     floods = study.floods.query("storm == 'rain'")
-    peaks_cfs = [line.get_ydata().max() for line in ax.lines]
+    peaks_cfs = [line.get_ydata().max() for line in ax.lines if len(line.get_ydata()) > 1]
+    whiskers = [bars.get_segments()[0][:, 1] / 35.3147 for bars in ax.collections]
+    np.testing.assert_allclose(whiskers, floods[["peak_low_m3s", "peak_high_m3s"]], rtol=1e-5)
     assert peaks_cfs == pytest.approx(35.3147 * np.append(floods.peak_m3s, 5), rel=1e-5)
-    assert len(ax.get_legend().texts) == 5
+    assert len(ax.get_legend().texts) == 6
     sky = ax.figure.axes[1]
     assert sky.yaxis_inverted()
     depths_in = [

@@ -58,7 +58,8 @@ def test_the_study_fills_every_table(study):
 
 def test_the_key_numbers_are_the_geopackages(study, page):
     tiles = {label: float(text.split()[0]) for label, text in page.tiles}
-    columns = {"Area": "area_km2", "Stream order": "stream_order", "Tc": "tc_min"}
+    columns = {"Area": "area_km2", "Stream order": "stream_order"}
+    assert "Tc" not in tiles  # Each flood has its own.
     for label, column in (columns | {"Curve number": "curve_number"}).items():
         assert [tiles[label]] == pytest.approx(stored(study, f"SELECT {column} FROM basins"), 5e-3)
 
@@ -67,12 +68,17 @@ def test_the_key_numbers_are_the_geopackages(study, page):
     ("caption", "heading", "query"),
     [
         ("Peak discharges", "Peak m³/s", "peak_m3s FROM floods"),
+        ("Peak discharges", "Tc min", "tc_min FROM floods"),
+        ("Peak discharges", "High m³/s", "peak_high_m3s FROM floods"),
+        ("Floods at the outlet", "Low m³/s", "peak_low_m3s FROM floods"),
+        ("Floods at the outlet", "Interflow mm", "interflow_mm FROM floods"),
+        ("Tc worksheet", "Velocity m/s", "velocity_m_s FROM tc_worksheet"),
         ("Floods at the outlet", "Runoff mm", "runoff_mm FROM floods"),
         ("Floods at the outlet", "Time of peak min", "peak_time_min FROM floods"),
         ("Streams by order", "Mean length km", "mean_length_km FROM horton"),
         ("Cross-check of Tc", "Tc min", "tc_min FROM tc_checks"),
         (
-            "Cross-check of peak",
+            "Cross-check of the peak",
             "Peak m³/s",
             "peak_m3s FROM peak_checks WHERE method != 'hydrograph'",
         ),
@@ -150,6 +156,7 @@ def test_the_geopackage_alone_gives_the_same_page(cli, tmp_path):
 def test_a_result_without_rasters_crs_or_runoff_has_a_report_in_us_units(cli, tmp_path):
     dem = synthetic.write_raster(tmp_path / "dem.tif", synthetic.valley(), crs=None)
     flags = ["--crs", "local", "--rasters", "none", "--curve-number", 40, "--storm", "type2:1in"]
+    flags += ["--interflow", 0]
     summary = cli("run", dem, "-o", tmp_path / "dry.gpkg", "--units", "us", *flags).out
     assert cli("report", tmp_path / "dry.gpkg", "--units", "us", "--title", "A & B").status == 0
     page = open_page(tmp_path / "dry.html", tmp_path / "profile")
