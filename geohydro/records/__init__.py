@@ -5,6 +5,8 @@ from geohydro.records._curve import (
     METHODS,
     FrequencyCurve,
     design_life_risk,
+    limits_method,
+    record_skew_mse,
     scaled_log_curve,
 )
 from geohydro.records._expected_moments import HistoricFloods, ungauged_years

@@ -8,6 +8,7 @@ import numpy as np
 from geohydro._shared.arrays import Floats, Ints
 from geohydro._shared.checks import freeze, number, series
 from geohydro._shared.errors import GeohydroError
+from geohydro.records._moment_errors import partial_moments
 
 _LOWEST_SKEW = -1.4  # below it, censored fits can run away
 
@@ -83,15 +84,8 @@ def expected_moments(
 
 
 def _moments_below(limit: float, skew: float) -> Floats:
-    """E[Z], E[Z²] and E[Z³] of a standard Pearson III variate, given that it is below `limit`.
-
-    They follow by parts from d/dz [(1 + skew z / 2) f(z)] = −z f(z), at any skew including 0.
-    """
-    from scipy.stats import pearson3
-
-    share = pearson3.cdf(limit, skew)
-    if share < 1e-200:  # the limit is below the curve's lower bound
+    """E[Z], E[Z²] and E[Z³] of a standard Pearson III variate, given that it is below `limit`."""
+    sums = partial_moments(limit, skew, 3)
+    if sums[0] < 1e-200:  # the limit is below the curve's lower bound
         return limit ** np.arange(1.0, 4.0)
-    first = -(1 + skew * limit / 2) * pearson3.pdf(limit, skew) / share
-    second = 1 + (limit + skew / 2) * first
-    return np.array([first, second, (limit**2 + 2) * first + skew * second])
+    return sums[1:] / sums[0]

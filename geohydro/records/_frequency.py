@@ -1,7 +1,7 @@
 """Fitting a distribution to peaks."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +17,10 @@ from geohydro.records._curve import (
     LOGARITHMIC,
     METHODS,
     FrequencyCurve,
+    record_skew_mse,
 )
 from geohydro.records._expected_moments import HistoricFloods, expected_moments, sample_moments
+from geohydro.records._moment_errors import sample_skew_mse
 from geohydro.records._outliers import (
     SHORTEST_TESTED,
     grubbs_beck_limits,
@@ -27,6 +29,16 @@ from geohydro.records._outliers import (
 
 OUTLIER_TESTS = ("multiple", "single", "none")
 _FEWEST_PEAKS = 3
+
+
+class _PriorSkew(NamedTuple):
+    """A skew from outside the record, with its mean square error. A fixed skew has none."""
+
+    skew: float
+    mse: float
+
+    def weighted_with(self, station_skew: float, station_mse: float) -> float:
+        return self.skew + (station_skew - self.skew) * self.mse / (self.mse + station_mse)
 
 
 def fit_frequency(
@@ -77,21 +89,17 @@ def fit_frequency(
             f"The record has only {years:.2g} years, and a frequency curve needs at least"
             f" {SHORTEST_TESTED}. Do not design with these values alone.",
         )
-    size = values.size + (historic.peaks.size if historic else 0)
-    curve_skew = _skew_rule(size, skew, regional_skew, regional_skew_mse)
+    prior = _prior_skew(skew, regional_skew, regional_skew_mse)
     if bulletin:
-        curve = _bulletin_17(values, _low_threshold(values, low_outliers), historic, curve_skew)
+        curve = _bulletin_17(values, _low_threshold(values, low_outliers), historic, prior)
     else:
         curve = _plain_fit(values, distribution, method, skew)
-    return replace(curve, peaks_per_year=rate)
+    return replace(curve, peaks_per_year=rate, regional_skew_mse=prior.mse if prior else None)
 
 
 def station_skew_mse(*, skew: float, count: int) -> float:
     """The mean square error of the skew of N peaks, 10^(A − B log10(N / 10)) (Bulletin 17B)."""
-    size = abs(number("skew", skew))
-    a = -0.33 + 0.08 * size if size <= 0.9 else -0.52 + 0.3 * size
-    b = 0.94 - 0.26 * size if size <= 1.5 else 0.55
-    return float(10 ** (a - b * np.log10(number("count", count, at_least=3) / 10)))
+    return float(sample_skew_mse(number("skew", skew), number("count", count, at_least=3)))
 
 
 def weighted_skew(
@@ -99,16 +107,19 @@ def weighted_skew(
 ) -> float:
     """The two skews, weighted inversely to their mean square errors (Bulletin 17B)."""
     station_mse = station_skew_mse(skew=station_skew, count=count)
-    regional_mse = number("regional_skew_mse", regional_skew_mse, above=0)
-    regional_skew = number("regional_skew", regional_skew, at_least=-3, at_most=3)
-    weighted = regional_mse * station_skew + station_mse * regional_skew
-    return weighted / (regional_mse + station_mse)
+    return _regional_skew(regional_skew, regional_skew_mse).weighted_with(station_skew, station_mse)
 
 
-def _skew_rule(
-    count: int, fixed: float | None, regional: float | None, mse: float | None
-) -> Callable[[float], float]:
-    """How the curve's skew follows from the station's."""
+def _regional_skew(skew: float, mse: float) -> _PriorSkew:
+    return _PriorSkew(
+        number("regional_skew", skew, at_least=-3, at_most=3),
+        number("regional_skew_mse", mse, above=0),
+    )
+
+
+def _prior_skew(
+    fixed: float | None, regional: float | None, mse: float | None
+) -> _PriorSkew | None:
     if (regional is None) != (mse is None):
         raise GeohydroError(
             "A regional skew and its mean square error go together. Give both, or neither."
@@ -116,13 +127,8 @@ def _skew_rule(
     if fixed is not None:
         if regional is not None:
             raise GeohydroError("Give a fixed skew or a regional skew, not both.")
-        value = number("skew", fixed, at_least=-3, at_most=3)
-        return lambda _: value
-    if regional is None or mse is None:
-        return float
-    return lambda station: weighted_skew(
-        station_skew=station, count=count, regional_skew=regional, regional_skew_mse=mse
-    )
+        return _PriorSkew(number("skew", fixed, at_least=-3, at_most=3), 0.0)
+    return None if regional is None or mse is None else _regional_skew(regional, mse)
 
 
 def _require_spread(values: Floats, what: str) -> None:
@@ -166,7 +172,7 @@ def _bulletin_17(
     values: Floats,
     threshold: float,
     historic: HistoricFloods | None,
-    curve_skew: Callable[[float], float],
+    prior: _PriorSkew | None,
 ) -> FrequencyCurve:
     known = values[values >= threshold]
     _require_spread(known, "peaks that are not low outliers")
@@ -179,20 +185,32 @@ def _bulletin_17(
             f"lp3: low outliers: {low} of {values.size} peaks, from {figure(values.min())} to"
             f" {figure(values[values < threshold].max())}{zeros}. They count only as years below"
             f" {figure(threshold)}, so that small floods do not bend the top of the curve.",
+            "note",
         )
     if historic is not None:
         known = np.append(known, historic.peaks)
         censored.append((historic.years - historic.peaks.size, np.log10(historic.threshold)))
     logs = np.log10(known)
-    if not censored:
-        mean, sd, station_skew = sample_moments(logs)
-        skew = curve_skew(station_skew)
-        return FrequencyCurve("lp3", "moments", mean, sd, skew, station_skew, values.size)
-    mean, sd, skew = expected_moments(logs, censored, curve_skew)
-    station_skew = skew if curve_skew is float else expected_moments(logs, censored, float)[2]
-    return FrequencyCurve(
-        "lp3", "expected moments", mean, sd, skew, station_skew, values.size, threshold
+    mean, sd, skew = expected_moments(logs, censored, float) if censored else sample_moments(logs)
+    station = FrequencyCurve(
+        "lp3",
+        "expected moments" if censored else "moments",
+        mean,
+        sd,
+        skew,
+        skew,
+        values.size,
+        threshold,
+        historic_years=historic.years if historic else 0,
+        historic_threshold=historic.threshold if historic else 0.0,
     )
+    if prior is None:
+        return station
+    mse = record_skew_mse(station)
+    if not censored:
+        return replace(station, skew=prior.weighted_with(skew, mse))
+    mean, sd, skew = expected_moments(logs, censored, lambda own: prior.weighted_with(own, mse))
+    return replace(station, mean=mean, sd=sd, skew=skew)
 
 
 def _plain_fit(
@@ -209,7 +227,8 @@ def _plain_fit(
             if zero_share
             else "They were fitted like any other peak."
         )
-        warn("zero_flows", f"{distribution}: {zeros} of {values.size} peaks are zero. {treatment}")
+        message = f"{distribution}: {zeros} of {values.size} peaks are zero. {treatment}"
+        warn("zero_flows", message, "note")
     mean, sd, station_skew = sample_moments(sample)
     own_skew = GUMBEL_SKEW if distribution == "gumbel" else 0.0
     if method == "likelihood":
