@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from geohydro._settings.fields import File, Group, Word, amount, setting
+from geohydro._settings.fields import File, Group, Word, amount, setting, several
 from geohydro._shared.errors import GeohydroError
-from geohydro._shared.table_options import TableOptions
+from geohydro._shared.table_options import TableOptions, time_zone
 
 
 def _encoding(value: object) -> str:
@@ -15,6 +15,10 @@ def _encoding(value: object) -> str:
         return codecs.lookup(str(value)).name
     except LookupError:
         raise GeohydroError(f"'{value}' is not an encoding. Give one like cp1251.") from None
+
+
+def _time_zone(value: object) -> str:
+    return str(time_zone(str(value)))
 
 
 class TableSettings(Group):
@@ -28,6 +32,18 @@ class TableSettings(Group):
     )
     encoding: Annotated[str, BeforeValidator(_encoding)] | None = setting(
         None, "The code page, like cp1251.", "NAME"
+    )
+    time_zone: Annotated[str, BeforeValidator(_time_zone)] | None = setting(
+        None, "The zone of times that state none, like America/New_York or UTC-05:00.", "ZONE"
+    )
+    rain_column: Annotated[tuple[str, ...], several(str)] = setting(
+        (), "The column of rain, and its unit if it has none: precip:mm.", "NAME:UNIT", repeats=True
+    )
+    flow_column: Annotated[tuple[str, ...], several(str)] = setting(
+        (), "The column of flow, and its unit if it has none: Q2:cfs.", "NAME:UNIT", repeats=True
+    )
+    rain_form: Annotated[Literal["depth", "total"], Word] | None = setting(
+        None, "Whether measured rain is each step's depth or a running total."
     )
 
 
@@ -52,4 +68,4 @@ class OutputSettings(Group):
 
 
 def table_options(settings: TableSettings) -> TableOptions:
-    return TableOptions(settings.date_order, settings.decimal, settings.encoding)
+    return TableOptions(**{name: getattr(settings, name) for name in TableSettings.model_fields})

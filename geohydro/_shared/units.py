@@ -22,7 +22,14 @@ UNITS: dict[Kind, dict[str, float]] = {
     "volume": {"m3": 1.0, "ft3": _FOOT**3, "acft": _ACRE * _FOOT},
     "time": _TIME,
     "speed": {f"{a}/{b}": x / t for a, x in _LENGTH.items() for b, t in _TIME.items()},
-    "discharge": {"m3/s": 1.0, "l/s": 1e-3, "cfs": _FOOT**3},
+    "discharge": {
+        "m3/s": 1.0,
+        "l/s": 1e-3,
+        "cfs": _FOOT**3,
+        "m3/h": 1 / 3600,
+        "m3/d": 1 / 86400,
+        "ml/d": 1e3 / 86400,  # megalitres, in which Australian rivers are gauged
+    },
     "bytes": {"gb": 1e9, "mb": 1e6, "tb": 1e12, "gib": 2.0**30, "mib": 2.0**20},
 }
 _SPELLINGS = {
@@ -30,6 +37,8 @@ _SPELLINGS = {
     "hr": "h", "hrs": "h", "hour": "h", "hours": "h", "day": "d", "days": "d",
     "inch": "in", "inches": "in", "foot": "ft", "feet": "ft",
     "metre": "m", "metres": "m", "meter": "m", "meters": "m",
+    "millimetre": "mm", "millimetres": "mm", "millimeter": "mm", "millimeters": "mm",
+    "centimetres": "cm", "centimeters": "cm", "cumec": "m3/s", "cumecs": "m3/s",
     "acre": "ac", "acres": "ac", "sqkm": "km2", "sqmi": "mi2", "cell": "cells",
     "ac-ft": "acft", "acre-ft": "acft", "m3s": "m3/s", "cms": "m3/s", "ft3/s": "cfs",
 }  # fmt: skip

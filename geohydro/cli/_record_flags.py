@@ -50,8 +50,10 @@ def listed_warnings() -> Iterator[list[dict[str, str]]]:
     with collect_warnings() as warnings:
         yield listed
     for warning in warnings:
-        listed.append({"code": warning.code, "message": warning.message})
-        warn(warning.code, warning.message)
+        listed.append(
+            {"code": warning.code, "message": warning.message, "severity": warning.severity}
+        )
+        warn(warning.code, warning.message, warning.severity)
 
 
 def check_outputs(source: str, table: Path | None, plot: Path | None, overwrite: bool) -> None:

@@ -90,6 +90,30 @@ class IdfTable(Idf):
         warn("idf_extrapolated", f"{cause} Its depth is extrapolated.")
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RoundedIdfTable(IdfTable):
+    """A table that warns when it is asked for a depth that its rounding leaves in doubt."""
+
+    source: str
+    rounding_mm: Floats  # how far rounding may have moved each depth
+
+    def _depth_mm(self, duration_s: Floats, return_period_yr: float) -> Floats:
+        depths = super()._depth_mm(duration_s, return_period_yr)
+        shares = self.rounding_mm / self.depths_mm
+        by_duration = _log_log(np.asarray(return_period_yr), self.return_periods_yr, shares.T)
+        worst = _log_log(duration_s, self.durations_s, by_duration).max(initial=0.0)
+        if worst > 0.05 + 1e-9:
+            grave = worst > 0.25
+            warn(
+                "idf_rounded",
+                f"{self.source} is rounded so coarsely that the {return_period_yr:g}-year depth"
+                f" may be off by more than {25 if grave else 5}%. Give depths rather than"
+                " intensities, or more digits.",
+                "serious" if grave else "caution",
+            )
+        return depths
+
+
 def _log_log(wanted: Floats, known: Floats, values: Floats) -> Floats:
     """Interpolate along the first axis of `values`, extending the end segments."""
     if known.size == 1:

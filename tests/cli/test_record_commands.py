@@ -147,3 +147,20 @@ def test_bad_input_is_one_message_and_status_2(cli, folder, arguments, message):
     result = cli(*arguments.split())
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert message in result.err
+
+
+def test_the_record_commands_take_a_column_with_its_unit_and_a_zone(cli, folder):
+    for name, column in (("daily.csv", "discharge_cfs"), ("rain.csv", "rain_in")):
+        (folder / name).write_text((folder / name).read_text().replace(column, "logger"))
+    flags = ("--flow-column", "logger:cfs", "--time-zone", "UTC-5")
+    read = run_json(cli, "flows", "daily.csv", *flags)["read"]
+    assert (read["heading"], read["unit"], read["zone"]) == (
+        "logger",
+        "cfs",
+        "UTC-05:00 (--time-zone)",
+    )
+    peaks = run_json(cli, "frequency", "daily.csv", *flags, "--water-year-start", 1)["peaks"]
+    assert [peak["value"] for peak in peaks] == MOOSE_CFS
+    read = run_json(cli, "idf", "rain.csv", "--rain-column", "logger:in")["read"]
+    assert read["rain_mm"] == pytest.approx(25.4 * sum(CHICAGO_10_MIN_IN))
+    assert "--rain-column" in cli("idf", "rain.csv").err

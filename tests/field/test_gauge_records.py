@@ -15,6 +15,24 @@ def test_presque_isle_river_matches_peakfq(cli, field_data):
     assert [floods[2], floods[10], floods[100]] == pytest.approx([1195, 2097, 3403], rel=0.001)
 
 
+def test_presque_isle_rivers_limits_match_peakfqs(cli, field_data):
+    path = field_data / "gauges/04031500_peaks.watstore"
+    result = cli("frequency", path, "--return-periods", "2,10,100", "--confidence", "95%", "--json")
+    (fit,) = json.loads(result.out)["fits"]
+    limits = [row[side] for row in fit["quantiles"] for side in ("lower", "upper")]
+    assert limits == pytest.approx([1029, 1389, 1770, 2743, 2624, 6847], rel=0.002)
+    assert fit["station_skew_mse"] == pytest.approx(0.1439, abs=1e-4)
+
+
+def test_water_datas_peaks_give_the_curve_of_the_same_gauges_rdb_file(cli, field_data):
+    new, old = (
+        json.loads(cli("frequency", field_data / name, "--historic-start", "1936", "--json").out)
+        for name in ("faults/series/wd_peaks_01542500.csv", "gauges/01542500_peaks.rdb")
+    )
+    assert (new["fits"], new["peaks"]) == (old["fits"], old["peaks"])
+    assert [w["code"] for w in new["warnings"]] == [w["code"] for w in old["warnings"]]
+
+
 @pytest.mark.parametrize(
     ("name", "used", "left_out"),
     [

@@ -6,24 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from geohydro._io.series.series import (
-    FLOW_NAMES,
-    RAIN_NAMES,
-    flow_values,
-    rain_column,
-    rain_depths_mm,
-    rain_form,
-    require_one_gauge,
-)
+from geohydro._io.series.columns import FLOW_NAMES, RAIN_NAMES, header_names, require_one_gauge
+from geohydro._io.series.rain_depths import FORMS, rain_column, rain_depths_mm, without_idle_rows
+from geohydro._io.series.reading import Reading, span
+from geohydro._io.series.series import flow_values
 from geohydro._io.tables.table import NO_OPTIONS, Table, TableOptions, read_table
 from geohydro._io.tables.table_times import Times
-from geohydro._io.tables.time_axis import TIME_NAMES, TimeAxis, time_axis
+from geohydro._io.tables.time_axis import DAY_S, TimeAxis, time_axis
+from geohydro._io.tables.time_zones import Zone
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.limits import MAX_TABLE_ROWS
 
 Gaps = Literal["missing", "dry", "spread"]
-DAY_S = 86400.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +27,12 @@ class LongRecord:
 
     source: str
     unit: str
-    seconds: Floats  # since 1970 if `dated`
+    seconds: Floats  # since 1970 if `dated`, on the clock of the first row
     step_s: Floats
     values: Floats
     dated: bool
+    zone: Zone | None
+    reading: Reading
 
     @property
     def times(self) -> Times:
@@ -52,7 +49,8 @@ class LongRecord:
 
 def read_flow_record(path: str | Path, options: TableOptions = NO_OPTIONS) -> LongRecord:
     """Read a record of flow, in the file's own unit, and warn of its gaps."""
-    record = flow_record(read_table(path, expected=(*TIME_NAMES, *FLOW_NAMES), options=options))
+    table = read_table(path, expected=header_names(options, *FLOW_NAMES), options=options)
+    record = flow_record(table)
     if (missing := np.flatnonzero(np.isnan(record.values))).size:
         warn(
             "flow_gap",
@@ -65,9 +63,18 @@ def read_flow_record(path: str | Path, options: TableOptions = NO_OPTIONS) -> Lo
 
 def flow_record(table: Table, *, keep_peaks: bool = False) -> LongRecord:
     """The table's flow. Uneven times are resampled; `keep_peaks` then keeps each step's largest."""
-    require_one_gauge(table)
-    axis = time_axis(table)
-    flow, unit = flow_values(axis.table)
+    axis, column, flow = flow_values(table)
+
+    def record(starts_s: Floats, step_s: Floats, values: Floats) -> LongRecord:
+        times = span(axis, starts_s[0], starts_s[-1] + step_s[-1])
+        reading = Reading(
+            source=table.source, holds="flow", column=column.heading, unit=column.unit, **times
+        )
+        unit = column.unit or "m3/s"
+        return LongRecord(
+            table.source, unit, starts_s, step_s, values, axis.dated, axis.zone, reading
+        )
+
     if np.isfinite(flow).sum() < 2:
         raise GeohydroError(f"{table.source} has fewer than two discharges. A record needs more.")
     edges = _calendar_edges(axis)
@@ -76,7 +83,7 @@ def flow_record(table: Table, *, keep_peaks: bool = False) -> LongRecord:
     if edges is not None:
         values = np.full(edges.size - 1, np.nan)
         values[np.searchsorted(edges, axis.seconds + 1e-3) - 1] = flow
-        return LongRecord(table.source, unit, edges[:-1], np.diff(edges), values, axis.dated)
+        return record(edges[:-1], np.diff(edges), values)
     seconds, flow = axis.seconds[np.isfinite(flow)], flow[np.isfinite(flow)]
     steps = np.diff(seconds)
     step_s = float(np.quantile(steps, 0.25, method="lower"))
@@ -89,8 +96,9 @@ def flow_record(table: Table, *, keep_peaks: bool = False) -> LongRecord:
     warn(
         "uneven_steps",
         f"{table.source} has uneven steps. Its flow was interpolated every {step_s / 60:g} min.",
+        "note",
     )
-    return LongRecord(table.source, unit, grid, np.full(grid.size, step_s), values, axis.dated)
+    return record(grid, np.full(grid.size, step_s), values)
 
 
 def read_rain_record(
@@ -100,9 +108,11 @@ def read_rain_record(
 
     Steps without a row are `missing`, `dry`, or share the rain of the next row (`spread`).
     """
-    table = read_table(path, expected=(*TIME_NAMES, *RAIN_NAMES), options=options)
+    table = read_table(path, expected=header_names(options, *RAIN_NAMES), options=options)
     require_one_gauge(table)
-    axis, column = time_axis(table), rain_column(table)
+    column = rain_column(table)
+    axis = without_idle_rows(time_axis(column.table, any_order=column.in_any_order), column)
+    table = axis.table
     if not axis.dated or len(table) < 2:
         raise GeohydroError(f"{path} is no dated record. Give years of rain, with a time column.")
     steps = np.diff(axis.seconds)
@@ -117,8 +127,8 @@ def read_rain_record(
         )
     grid = _even_edges(axis, step_s)[:-1]
     spans = np.append(step_s, steps) if gaps == "spread" else np.full(len(table), step_s)
-    depths = rain_depths_mm(axis, column, spans, blanks=True)
-    if gaps == "missing" and rain_form(column) == "total":
+    depths, form = rain_depths_mm(axis, column, spans, blanks=True)
+    if gaps == "missing" and form == "total":
         depths[1:][steps > step_s] = np.nan  # what fell in a gap is no burst of one step
     if gaps == "spread":
         total = np.interp(grid, axis.seconds, np.nancumsum(depths))
@@ -143,7 +153,16 @@ def read_rain_record(
         warn("rain_gap", f"{path}: rows without a value for rain: {blanks:,}, first row {first}.")
     # A time of day ends its step, so midnight on New Year belongs to the old year.
     starts = grid - step_s if step_s < DAY_S else grid
-    return LongRecord(str(path), "mm", starts, np.full(grid.size, step_s), values, True)
+    reading = Reading(
+        source=str(path),
+        holds=FORMS[form],
+        column=column.heading,
+        unit=column.unit,
+        rain_mm=float(np.nansum(values)),
+        **span(axis, starts[0], starts[-1] + step_s),
+    )
+    steps = np.full(grid.size, step_s)
+    return LongRecord(str(path), "mm", starts, steps, values, True, axis.zone, reading)
 
 
 def _grid_step(axis: TimeAxis) -> float | None:

@@ -1,16 +1,16 @@
 """The peaks that a frequency curve is fitted to: which are used, and which are left out."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from geohydro._io.series.long_record import DAY_S, flow_record
+from geohydro._io.series.long_record import flow_record
 from geohydro._io.series.peak_files import PeakList, read_peak_list
 from geohydro._io.tables.table import NO_OPTIONS, Table, TableOptions
+from geohydro._io.tables.time_axis import DAY_S
 from geohydro._shared.arrays import Bools, Floats, Ints
-from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.errors import GeohydroError, Severity, warn
 from geohydro._shared.text import figure
 from geohydro._shared.units import UNITS, convert, quantity, split_quantity
 from geohydro.records import (
@@ -63,6 +63,7 @@ class PeakRecord:
     peak: Floats
     historic: HistoricFloods | None = None
     record_years: float | None = None  # of a partial-duration series
+    column: str | None = None
 
     def amount(self, text: str, flag: str) -> float:
         """A flag's value in the record's unit."""
@@ -77,10 +78,11 @@ def gauge_curve_m3s(path: str | Path, options: TableOptions = NO_OPTIONS) -> Fre
 
     Ask it for `quantile(return_period_yr)` and `confidence_limits(return_period_yr)`.
     """
-    record = read_peaks(path, options)
+    record = read_peaks(path, options, shares_flags=True)
     if record.unit not in UNITS["discharge"]:
         raise GeohydroError(
-            f"{path} gives no unit of discharge. Name the column peak_m3s or peak_cfs."
+            f"{path} gives no unit of discharge. Name the column peak_m3s or peak_cfs, or give"
+            " its unit like --flow-column peak:m3/s."
         )
     try:
         curve = fit_frequency(record.peak)
@@ -90,36 +92,40 @@ def gauge_curve_m3s(path: str | Path, options: TableOptions = NO_OPTIONS) -> Fre
 
 
 def read_peaks(
-    path: str | Path, options: TableOptions = NO_OPTIONS, choice: PeakChoice = _ALL_PEAKS
+    path: str | Path,
+    options: TableOptions = NO_OPTIONS,
+    choice: PeakChoice = _ALL_PEAKS,
+    *,
+    shares_flags: bool = False,
 ) -> PeakRecord:
     """Read the peaks, and warn of each one that is qualified or left out."""
-    listed = read_peak_list(path, options, choice.first_month)
+    listed = read_peak_list(path, options, choice.first_month, shares_flags=shares_flags)
     return _from_series(listed, choice) if isinstance(listed, Table) else _annual(listed, choice)
 
 
 def _annual(listed: PeakList, choice: PeakChoice) -> PeakRecord:
     """Sort the listed peaks into gauged, historic and left out."""
-    source, unit, year, peak, code_texts = listed
+    source, unit, year, peak, codes, column = listed
     if choice.partial_duration:
         raise GeohydroError(f"--partial-duration needs a daily record, but {source} lists peaks.")
     if year is None and (choice.years or choice.historic_start is not None):
         raise GeohydroError(f"{source} has no years to choose by. Add a column named year.")
     label = np.arange(1, peak.size + 1) if year is None else year
-    codes = [set(re.findall(r"B[dm]|[\dA-Z]", text)) for text in code_texts]
     used = _within(label, choice)
 
     def having(code: str) -> Bools:
         return used & np.array([code in own for own in codes])
 
-    def report(kind: str, rows: Bools, what: str) -> None:
+    def report(kind: str, rows: Bools, what: str, severity: Severity = "caution") -> None:
         if rows.any():
-            warn(kind, f"{source}: {'peak ' if year is None else ''}{_spans(label[rows])}: {what}.")
+            which = f"{'peak ' if year is None else ''}{_spans(label[rows])}"
+            warn(kind, f"{source}: {which}: {what}.", severity)
 
     report("peak_missing", used & np.isnan(peak), "no discharge is given, so left out")
     used &= np.isfinite(peak)
     for code in dict.fromkeys([*_LEFT_OUT, *choice.exclude_codes]):
         reason = (_LEFT_OUT | _KEPT).get(code, "excluded")
-        report("peaks_left_out", having(code), f"left out as {reason} (code {code})")
+        report("peaks_left_out", having(code), f"left out as {reason} (code {code})", "note")
         used &= ~having(code)
     historic = having(_HISTORIC)
     for code, meaning in _KEPT.items():
@@ -136,15 +142,15 @@ def _annual(listed: PeakList, choice: PeakChoice) -> PeakRecord:
             f"{source} has several peaks in water year {distinct[counts > 1][0]}. Keep each year's"
             " largest, or check --water-year-start."
         )
-    record = PeakRecord(source, unit, None if year is None else year[gauged], peak[gauged])
+    years = None if year is None else year[gauged]
+    record = PeakRecord(source, unit, years, peak[gauged], column=column)
     if choice.historic_start is not None:
         return _with_history(record, label[historic], peak[historic], label[~used], choice)
     advice = "To use them, give --historic-start, the year since which all such floods are known"
     report("historic_peaks", historic, f"historic peaks (code 7), left out. {advice}")
     if (gaps := np.setdiff1d(np.arange(distinct[0], distinct[-1]), label)).size:
-        warn(
-            "record_gap", f"{source} has no peaks for {_spans(gaps)}. The rest count as one record."
-        )
+        message = f"{source} has no peaks for {_spans(gaps)}. The rest count as one record."
+        warn("record_gap", message, "note")
     return record
 
 
@@ -174,13 +180,14 @@ def _with_history(
         "historic_period",
         f"{record.source}: the ungauged years {_spans(ungauged)} are taken to have stayed below"
         f" {figure(threshold)}, apart from the historic peaks ({peaks.size}).",
+        "note",
     )
     return replace(record, historic=historic)
 
 
 def _from_series(table: Table, choice: PeakChoice) -> PeakRecord:
     record = flow_record(table, keep_peaks=True)
-    step_s = float(record.step_s.min())
+    step_s, column = float(record.step_s.min()), record.reading.column
     if not record.dated or step_s > 31 * DAY_S:
         raise GeohydroError(
             f"{table.source} has several peaks a year, but is no dated, continuous record."
@@ -207,7 +214,7 @@ def _from_series(table: Table, choice: PeakChoice) -> PeakRecord:
             first_month=choice.first_month,
             min_coverage=choice.min_coverage,
         )
-        return PeakRecord(table.source, record.unit, maxima.year, maxima.value)
+        return PeakRecord(table.source, record.unit, maxima.year, maxima.value, column=column)
     threshold = _amount(choice.partial_duration, record.unit, "--partial-duration")
     places = partial_duration_peaks(
         values, step_s=step_s, threshold=threshold, separation_s=choice.separation_s
@@ -221,7 +228,7 @@ def _from_series(table: Table, choice: PeakChoice) -> PeakRecord:
         warn("flow_gap", f"{table.source}: {missing:,} steps without a discharge were left out.")
     length_yr = record.step_s[rows][np.isfinite(values)].sum() / (365.25 * DAY_S)
     return PeakRecord(
-        table.source, record.unit, year[rows][places], values[places], None, length_yr
+        table.source, record.unit, year[rows][places], values[places], None, length_yr, column
     )
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, overload
@@ -17,10 +17,11 @@ from geohydro._io.tables.table_header import (
     find_header,
     same_name,
     split_unit,
+    take_subheadings,
 )
 from geohydro._io.tables.table_numbers import parse_numbers, proven_mark, readings
 from geohydro._io.tables.table_source import Cell, Layout, layouts
-from geohydro._io.tables.table_times import Times, parse_times
+from geohydro._io.tables.table_times import NO_STAMP, Times, parse_times
 from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.table_options import CellError, DecimalMark, TableOptions
@@ -85,7 +86,7 @@ class Table:
     def blank(self, column: str) -> Bools:
         """Where the column has no value: nothing, a dash, `NA` and the like."""
         codes, distinct = pd.factorize(self._column(column))
-        return np.array([cell_text(c).lower() in _NO_VALUE for c in distinct], dtype=bool)[codes]
+        return _without_value(distinct)[codes]
 
     def text(self, column: str, *, blanks: bool = False) -> list[str]:
         texts = [cell_text(cell).replace("\xa0", " ") for cell in self._column(column)]
@@ -129,27 +130,31 @@ class Table:
             if required:
                 raise self.missing(example)
             return None
-        sizes = {name: convert(1.0, name, unit) for name in _sizes(unit)}
-        known = "mm/h, cm/h, in/h, m/s, ft/s" if "mm/h" in sizes else ", ".join(sizes)
-        if (own_unit := split_unit(column)[1]) in sizes:
-            sizes[""] = sizes[str(own_unit)]
-        cause = f"has no known unit. Put it in the column's name, like {example} (units: {known})"
-        return self._scaled(column, blanks, sizes, cause)
+        known = "mm/h, cm/h, in/h, m/s, ft/s" if "mm/h" in _sizes(unit) else ", ".join(_sizes(unit))
+        fix = f"Put it in the column's name, like {example} (units: {known})"
+        return self.converted(column, split_unit(column)[1], unit, blanks=blanks, fix=fix)
 
-    def times(self, column: str, *, clock: str | None = None, blanks: bool = False) -> Times:
-        """Dates with or without a time of day, which may be in a second column, `clock`."""
-        cells = self._column(column)
+    def converted(
+        self, column: str, own_unit: str | None, unit: str, *, blanks: bool, fix: str
+    ) -> Floats:
+        """A column in `unit`, whose bare numbers are in `own_unit`. Without one, `fix` is told."""
+        sizes = {name: convert(1.0, name, unit) for name in _sizes(unit)}
+        if own_unit in sizes:
+            sizes[""] = sizes[str(own_unit)]
+        return self._scaled(column, blanks, sizes, f"has no known unit. {fix}")
+
+    def times(self, column: str) -> Times:
+        """Dates with or without a time of day, as they are written, whatever their zone."""
+        return self.stamps(column)["written"]
+
+    def stamps(self, column: str, *, clock: str | None = None) -> NDArray[np.void]:
+        """Those times with the offsets that they state. The time of day may be in `clock`."""
         if clock is not None:
-            dates = (cell_text(cell).removesuffix(" 00:00:00") for cell in cells)
+            dates = (cell_text(cell).removesuffix(" 00:00:00") for cell in self._column(column))
             joined = [f"{d} {t}" for d, t in zip(dates, self.text(clock), strict=True)]
-            table = replace(self, _cells={column: np.array(joined, dtype=object)})
-            return table.times(column, blanks=blanks)
-        return self._parsed(
-            column,
-            blanks,
-            lambda distinct: parse_times(distinct, self.options.date_order, self.source),
-            np.datetime64("NaT", "s"),
-        )
+            return replace(self, _cells={column: np.array(joined, dtype=object)}).stamps(column)
+        order = self.options.date_order
+        return self._parsed(column, False, lambda cells: parse_times(cells, order), NO_STAMP)
 
     def error(self, position: int, column: str, cause: str) -> GeohydroError:
         """An error that names file, row, column and value. `cause` continues after the value."""
@@ -180,17 +185,17 @@ class Table:
         self, column: str, blanks: bool, parse: Callable[[list[Cell]], NDArray], empty: object
     ) -> NDArray:
         """Parse each distinct cell once, since long records repeat few values."""
-        blank = self.blank(column)
+        codes, distinct = pd.factorize(self._column(column))
+        blank = _without_value(distinct)
         if not blanks:
-            self.refuse(blank, column, _NEEDED)
-        codes, distinct = pd.factorize(self._column(column)[~blank])
-        values = np.full(len(self), empty)
+            self.refuse(blank[codes], column, _NEEDED)
+        values = np.full(len(distinct), empty)
         try:
-            values[~blank] = parse(list(distinct))[codes]
+            values[~blank] = parse(list(distinct[~blank]))
         except CellError as error:
-            position = np.flatnonzero(~blank)[np.argmax(codes == error.position)]
+            position = int(np.argmax(codes == np.flatnonzero(~blank)[error.position]))
             raise self.error(position, column, error.cause) from None
-        return values
+        return values[codes]
 
     def _scaled(self, column: str, blanks: bool, sizes: dict[str, float], cause: str) -> Floats:
         """Numbers times the size of the unit that follows each; "" stands for none."""
@@ -226,12 +231,8 @@ def read_table(
     rows = layout.rows()
     above = [" ".join(map(cell_text, row)).strip() for row in itertools.islice(rows, index)]
     header = next(rows)
-    body = _body(path, layout, header, list(enumerate(rows, index + 2)))
-    if body and all(re.fullmatch(r"\d+[sdn]", cell_text(c)) for c in body[0][1] if c != ""):
-        del body[0]  # the widths and types of a USGS RDB file's columns
-    elif len(body) > 1 and _holds_units(body[0][1], body[1][1]):
-        units = body.pop(0)[1] + [""] * len(header)
-        header = [_with_unit(name, unit) for name, unit in zip(header, units, strict=False)]
+    body = _body(path, layout, header, enumerate(rows, index + 2))
+    header = take_subheadings(header, body)
     if not body:
         raise GeohydroError(f"{path} has column names but no rows of values below them.")
     headings, cells = {}, {}
@@ -260,7 +261,7 @@ def attribute_table(source: str, frame: pd.DataFrame) -> Table:
 
 
 def _body(
-    path: str | Path, layout: Layout, header: list[Cell], rows: list[tuple[int, list[Cell]]]
+    path: str | Path, layout: Layout, header: list[Cell], rows: Iterable[tuple[int, list[Cell]]]
 ) -> list[tuple[int, list[Cell]]]:
     """The numbered rows of values, without blank rows, comments, repeated headers and notes."""
     body = []
@@ -300,26 +301,8 @@ def _is_footer(row: list[Cell], *, set_apart: bool) -> bool:
     return not rest and re.match(rf"{remark}|\*|[^\d:]{{2,}}: ", label) is not None
 
 
-def _holds_units(row: list[Cell], below: list[Cell]) -> bool:
-    """Whether the row only gives units of the numbers below it, and perhaps a date's form."""
-    return all(
-        (_unit(cell) and (value == "" or readings(value)))
-        or re.fullmatch(r"([ymdhs]+_)+[ymdhs]+|utc|", column_name(cell))
-        for cell, value in zip(row, below + [""] * len(row), strict=False)
-    )
-
-
-def _with_unit(heading: Cell, cell: Cell) -> Cell:
-    name = column_name(heading)
-    repeats = _unit(cell) == split_unit(name)[1] or name.endswith(f"_{column_name(cell)}")
-    adds = name and _unit(cell) and not repeats
-    return f"{cell_text(heading)} {cell}" if adds else heading
-
-
-def _unit(cell: Cell) -> str | None:
-    """The unit, if the cell holds nothing else."""
-    stem, unit = split_unit(column_name(cell))
-    return None if stem else unit
+def _without_value(cells: Iterable[Cell]) -> Bools:
+    return np.array([cell_text(cell).lower() in _NO_VALUE for cell in cells], dtype=bool)
 
 
 def _number_and_unit(cell: Cell) -> tuple[Cell, str]:

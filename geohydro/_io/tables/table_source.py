@@ -178,6 +178,8 @@ def _cell(cell: Any) -> Cell:
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, int | float) and not isinstance(value, bool):
         return f"{100 * value:.12g}%" if "%" in cell.number_format else float(value)
+    if isinstance(value, datetime.datetime) and "h" not in cell.number_format.lower():
+        return str(value).removesuffix(" 00:00:00")  # a date that is shown without a time
     return str(value).strip()
 
 

@@ -6,51 +6,58 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from geohydro._io.tables.table_source import Cell
-from geohydro._shared.errors import warn
-from geohydro._shared.table_options import CellError, DateOrder
+from geohydro._shared.table_options import CellError, DateOrder, utc_offset_s
 
 Times = NDArray[np.datetime64]
+# A time as its cell gives it, with the offset from UTC that the cell states or else NaN.
+STAMP = np.dtype([("written", "datetime64[s]"), ("offset_s", "float32")])
+NO_STAMP = np.array((np.datetime64("NaT", "s"), np.nan), dtype=STAMP)
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 _CLOCK = re.compile(
-    r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt)?(?:([-+])(\d\d?):?(\d\d)?)?"
+    r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*([-+a-z].*)?"
 )
+_PLAIN = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?")
 _CLOCK_START = re.compile(r"\d{1,2}:\d\d")
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SERIAL_OF_EPOCH = 25569  # spreadsheets count days from 1899-12-30
-_NOT_A_DATE = "is not a date. Write it like 2014-05-22 or 2014-05-22 16:40"
+_NOT_A_DATE = "is not a date. Write it like 2014-05-22, 2014-05-22 16:40 or 2014-05-22 16:40-05:00"
 
 
 @lru_cache(maxsize=100_000)
 def clock(text: str) -> tuple[float, float] | None:
-    """The seconds in `16:40`, `4:40:00 PM` or `16:40+08:00`, and its offset from UTC."""
+    """The seconds in `16:40`, `4:40 PM` or `16:40+08:00`, and its offset from UTC or else NaN."""
     match = _CLOCK.fullmatch(" ".join(text.lower().split()))
     if match is None or (match[4] and int(match[1]) > 12):
         return None
-    hour, minute, second, half, sign, zone_hour, zone_minute = match.groups()
+    hour, minute, second, half, zone = match.groups()
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    offset_s = int(f"{sign}1") * (3600 * int(zone_hour) + 60 * int(zone_minute or 0)) if sign else 0
+    if (offset_s := utc_offset_s(zone) if zone else np.nan) is None:
+        return None
     return 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", ".")), offset_s
 
 
-def parse_times(cells: Sequence[Cell], order: DateOrder | None, source: str) -> Times:
-    """The cells as times to the second. Those that state an offset from UTC become UTC."""
-    dates, seconds, shifted = [], np.empty(len(cells)), False
+def parse_times(cells: Sequence[Cell], order: DateOrder | None) -> NDArray[np.void]:
+    """The cells as `STAMP`s."""
+    stamps = np.full(len(cells), NO_STAMP)
+    if (plain := _plain_times(cells)) is not None:
+        stamps["written"] = plain
+        return stamps
+    dates, seconds, offsets_s = [], np.empty(len(cells)), stamps["offset_s"]
     for position, cell in enumerate(cells):
         date, time = _split(cell)
         if time is None or time[0] > 86400:
             raise CellError(position, _NOT_A_DATE)
         dates.append(date)
-        seconds[position] = time[0] - time[1]
-        shifted = shifted or time[1] != 0
+        seconds[position], offsets_s[position] = time
     found = {date: _days(date) for date in dict.fromkeys(dates)}
     for date, days in found.items():
         if not days:
@@ -60,14 +67,19 @@ def parse_times(cells: Sequence[Cell], order: DateOrder | None, source: str) -> 
         if order not in days:
             cause = f"is not a {order} date. Correct it, or check --date-order"
             raise CellError(dates.index(date), cause)
-    if shifted:
-        warn(
-            "time_zone",
-            f"{source}: times with an offset were changed to UTC. Any table used with this one"
-            " must state its offset too, or be in UTC.",
-        )
     seconds += 86400.0 * np.array([found[date][order] for date in dates])
-    return np.rint(seconds).astype("int64").astype("datetime64[s]")
+    stamps["written"] = np.rint(seconds).astype("int64").astype("datetime64[s]")
+    return stamps
+
+
+def _plain_times(cells: Sequence[Cell]) -> Times | None:
+    """All cells at once, if each is like 2014-05-22 16:40. Long records mostly are."""
+    form = _PLAIN.fullmatch(str(cells[0])) if cells else None
+    if form is None:
+        return None
+    layout = f"%Y-%m-%d{form[1]}%H:%M{':%S' if form[2] else ''}"
+    times = pd.to_datetime(pd.Index(cells, dtype=object), format=layout, errors="coerce")
+    return None if times.hasnans else np.asarray(times.to_numpy("datetime64[s]"))
 
 
 def _split(cell: Cell) -> tuple[str, tuple[float, float] | None]:
@@ -75,11 +87,11 @@ def _split(cell: Cell) -> tuple[str, tuple[float, float] | None]:
     text = cell if isinstance(cell, str) else f"{cell:.15g}"
     if start := _CLOCK_START.search(text):
         return text[: start.start()].rstrip("Tt ,"), clock(text[start.start() :])
-    if compact := re.fullmatch(r"(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?Z?", text):
-        return compact[1], clock(f"{compact[2]}:{compact[3]}:{compact[4] or '00'}")
+    if compact := re.fullmatch(r"(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(Z?)", text):
+        return compact[1], clock(f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5]}")
     if serial := re.fullmatch(r"([1-6]\d{4})(?:[.,](\d+))?", text):
-        return serial[1], (86400 * float(f"0.{serial[2] or 0}"), 0)
-    return text, (0, 0)
+        return serial[1], (86400 * float(f"0.{serial[2] or 0}"), np.nan)
+    return text, (0, np.nan)
 
 
 def _days(text: str) -> dict[DateOrder, int]:

@@ -5,13 +5,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from geohydro._report.readings import reading_line
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
 from geohydro._shared.units import convert, quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
-from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
+from geohydro.cli._table_flags import (
+    DateOrderFlag,
+    DecimalFlag,
+    EncodingFlag,
+    FlowColumnFlag,
+    TimeZoneFlag,
+    table_options,
+)
 
 if TYPE_CHECKING:
     from geohydro._io.series.long_record import LongRecord
@@ -27,7 +35,9 @@ def register(app: typer.Typer) -> None:
 
 
 def flows(
-    file: Annotated[str, typer.Argument(help="A record of flow: CSV, xlsx or USGS RDB.")],
+    file: Annotated[
+        str, typer.Argument(help="A record of flow: CSV, xlsx, or a file of the USGS.")
+    ],
     demand: Annotated[
         str | None,
         typer.Option(
@@ -46,6 +56,8 @@ def flows(
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
     encoding: EncodingFlag = None,
+    time_zone: TimeZoneFlag = None,
+    flow_column: FlowColumnFlag = None,
 ) -> None:
     """Give a river's flow duration, firm flow, and the storage for a demand."""
     import numpy as np
@@ -56,7 +68,10 @@ def flows(
 
     flags.check_outputs(file, output, plot, overwrite)
     with flags.listed_warnings() as warnings:
-        record = read_flow_record(file, table_options(date_order, decimal, encoding))
+        options = table_options(
+            date_order, decimal, encoding, zone=time_zone, flow_column=flow_column
+        )
+        record = read_flow_record(file, options)
         known, size = np.isfinite(record.values), convert(1.0, record.unit, "m3/s")
         measured_m3s = record.values[known] * size
         inflow_m3s = records.bridge_gaps(record.seconds, record.values * size)
@@ -78,6 +93,7 @@ def flows(
     percents = [p for p in _PERCENTS if curve[0][0] <= p / 100 <= curve[0][-1]]
     reached = records.flow_exceeded(measured_m3s, share=np.array(percents) / 100) / size
     result: dict[str, Any] = {
+        "read": record.reading.as_row(),
         "unit": record.unit,
         "start": record.label(0),
         "end": record.label(-1),
@@ -148,11 +164,14 @@ def _write(
     import pandas as pd
 
     from geohydro._io.tables.table_writer import write_table
+    from geohydro._io.tables.time_zones import offset_name
 
     measured = pd.Series(record.values)
     columns: dict[str, Any] = (
         {"time": record.times} if record.dated else {"time_min": record.seconds / 60}
     )
+    if record.zone:
+        columns["time_zone"] = offset_name(record.zone.offset_s)
     columns |= {
         "discharge_m3s": inflow_m3s,
         "bridged": measured.isna(),
@@ -173,6 +192,7 @@ def _show(result: dict[str, Any]) -> None:
             f"{figure(convert(m3, 'm3', 'acft'))} acre-ft ({metric})" if unit == "cfs" else metric
         )
 
+    print(reading_line(result["read"]))
     print(f"{result['count']:,} flows from {result['start']} to {result['end']}")
     print(f"Mean flow: {figure(result['mean_flow'])} {unit}")
     print(f"Firm flow (95%): {figure(result['firm_flow'])} {unit}")

@@ -13,7 +13,14 @@ from geohydro._shared.units import quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
-from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
+from geohydro.cli._table_flags import (
+    DateOrderFlag,
+    DecimalFlag,
+    EncodingFlag,
+    FlowColumnFlag,
+    TimeZoneFlag,
+    table_options,
+)
 
 if TYPE_CHECKING:
     from geohydro._io.series.peaks import PeakRecord
@@ -30,7 +37,7 @@ def _option(metavar: str, help: str) -> Any:
 
 def frequency(
     file: Annotated[
-        str, typer.Argument(help="Annual peaks or daily flow: CSV, xlsx, USGS RDB or WATSTORE.")
+        str, typer.Argument(help="Annual peaks or daily flow: CSV, xlsx, or a file of the USGS.")
     ],
     distribution: Annotated[str, _option("NAME", "normal, lognormal, gumbel, lp3 or all.")] = "lp3",
     method: flags.MethodFlag = "moments",
@@ -73,6 +80,8 @@ def frequency(
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
     encoding: EncodingFlag = None,
+    time_zone: TimeZoneFlag = None,
+    flow_column: FlowColumnFlag = None,
 ) -> None:
     """Fit a flood-frequency curve to a gauge's record."""
     import pandas as pd
@@ -99,7 +108,10 @@ def frequency(
         separation_s=quantity(separation, "s", "--separation"),
     )
     with flags.listed_warnings() as warnings:
-        record = read_peaks(file, table_options(date_order, decimal, encoding), choice)
+        options = table_options(
+            date_order, decimal, encoding, zone=time_zone, flow_column=flow_column
+        )
+        record = read_peaks(file, options, choice)
         lp3 = {"skew": skew, "regional_skew": regional_skew, "regional_skew_mse": regional_skew_mse}
         named_test = not re.search(r"\d", low_outliers)
         rule = low_outliers if named_test else record.amount(low_outliers, "--low-outliers")
@@ -114,6 +126,7 @@ def frequency(
         peaks = _peaks(record, plotting_position)
         show_json(
             {
+                "column": record.column,
                 "unit": record.unit,
                 "fits": fits,
                 "confidence": level,
@@ -168,7 +181,7 @@ def _describe(
     confidence: float,
     life_yr: int | None,
 ) -> dict[str, Any]:
-    from geohydro.records import design_life_risk, goodness_of_fit
+    from geohydro.records import design_life_risk, goodness_of_fit, limits_method, record_skew_mse
 
     lower, upper = curve.confidence_limits(periods, confidence)
     columns = {"value": curve.quantile(periods), "lower": lower, "upper": upper}
@@ -182,7 +195,12 @@ def _describe(
     tests = asdict(goodness_of_fit(curve, record.peak))
     if any(p is not None and p < 0.01 for p in (tests["ks_p"], tests["chi_square_p"])):
         warn("poor_fit", f"{curve.distribution} fits poorly (p below 0.01). Look at --plot.")
-    return asdict(curve) | {"goodness_of_fit": tests, "quantiles": quantiles}
+    return asdict(curve) | {
+        "station_skew_mse": record_skew_mse(curve) if curve.distribution == "lp3" else None,
+        "limits": limits_method(curve),
+        "goodness_of_fit": tests,
+        "quantiles": quantiles,
+    }
 
 
 def _peaks(record: "PeakRecord", b: float) -> list[dict[str, Any]]:
@@ -199,7 +217,8 @@ def _show(
 ) -> None:
     kind = f"peaks in {record.record_years:.1f} years" if record.record_years else "annual peaks"
     span = "" if record.year is None else f", {record.year.min()} to {record.year.max()}"
-    print(f"{record.peak.size} {kind}{span}, in {record.unit or 'the unit of the file'}")
+    column = f", from '{record.column}'" if record.column else ""
+    print(f"{record.peak.size} {kind}{span}, in {record.unit or 'the unit of the file'}{column}")
     for fit in fits:
         logs = fit["distribution"] in ("lp3", "lognormal")
         mean, sd = (f"{fit[key]:.4f}" if logs else figure(fit[key], 4) for key in ("mean", "sd"))
@@ -215,6 +234,7 @@ def _show(
             f"Kolmogorov-Smirnov: {tests['ks_distance']:.3f} (p {tests['ks_p']:.2f});"
             f" chi-square: {chi}"
         )
+        print(f"Confidence limits: {fit['limits']}")
         tail = 50 * (1 - confidence)
         headers = ["Years", "Flood", f"{tail:.3g}% limit", f"{100 - tail:.4g}% limit"]
         show_table(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from geohydro._report.readings import reading_line
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.table_options import TableOptions
 from geohydro._shared.text import figure
@@ -13,7 +14,15 @@ from geohydro._shared.units import quantity
 from geohydro.cli import _record_flags as flags
 from geohydro.cli._console import show_json, show_table
 from geohydro.cli._flags import JsonFlag, OverwriteFlag
-from geohydro.cli._table_flags import DateOrderFlag, DecimalFlag, EncodingFlag, table_options
+from geohydro.cli._table_flags import (
+    DateOrderFlag,
+    DecimalFlag,
+    EncodingFlag,
+    RainColumnFlag,
+    RainFormFlag,
+    TimeZoneFlag,
+    table_options,
+)
 
 _USUAL_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
@@ -55,6 +64,9 @@ def idf(
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
     encoding: EncodingFlag = None,
+    time_zone: TimeZoneFlag = None,
+    rain_column: RainColumnFlag = None,
+    rain_form: RainFormFlag = None,
 ) -> None:
     """Fit intensity-duration-frequency curves to a rain record."""
     import pandas as pd
@@ -72,7 +84,14 @@ def idf(
     method = choice("--method", method, METHODS)
     asked_s = durations and {quantity(text, "s", "--durations") for text in durations.split(",")}
     with flags.listed_warnings() as warnings:
-        options = table_options(date_order, decimal, encoding)
+        options = table_options(
+            date_order,
+            decimal,
+            encoding,
+            zone=time_zone,
+            rain_column=rain_column,
+            rain_form=rain_form,
+        )
         try:
             record = read_rain_record(file, options, gaps.value)
         except GeohydroError:
@@ -110,6 +129,7 @@ def idf(
     if json:
         show_json(
             {
+                "read": record.reading.as_row(),
                 "distribution": distribution,
                 "duration_min": rain.duration_s / 60,
                 "return_period_yr": periods,
@@ -120,6 +140,7 @@ def idf(
             }
         )
         return
+    print(reading_line(record.reading.as_row()))
     print(
         f"Depth in mm: {distribution} by {method}, {rain.year.size} years from {rain.year[0]} to"
         f" {rain.year[-1]}"

@@ -1,7 +1,8 @@
 import pytest
 
 from geohydro import GeohydroError
-from geohydro._io.series.idf import read_idf
+from geohydro._io.series.idf import read_idf, read_idf_file
+from geohydro._shared.errors import collect_warnings
 from tests.io.files import text_file
 
 # Synthetic, in the layout of a NOAA export.
@@ -60,3 +61,48 @@ def test_every_form_gives_the_same_curves(tmp_path, text):
 def test_a_doubtful_idf_table_is_refused(tmp_path, text, message):
     with pytest.raises(GeohydroError, match=message):
         read_idf(text_file(tmp_path, text))
+
+
+BUREAU = """All Design Rainfall Depth (mm)
+Requested coordinate:,Latitude,-33.5,Longitude,151.2
+
+,,Annual Exceedance Probability (AEP)
+Duration,Duration in min,2EY,63.2%,50%#,1%,1 in 2000
+5 min,5.0,6.1,7.9,8.8,19.8,29.5
+1 hour,60.0,21.4,27.9,31,70.2,104
+"""
+
+
+def severities(path, **storm):
+    with collect_warnings() as warnings:
+        read_idf(path).depth_mm(**storm)
+    return {warning.code: warning.severity for warning in warnings}
+
+
+def test_the_bureaus_chances_are_return_periods(tmp_path):
+    curves, reading, _ = read_idf_file(text_file(tmp_path, BUREAU))
+    # Two exceedances a year leave a share of exp(-2) of the years without one.
+    assert curves.return_periods_yr == pytest.approx([1.1565, 1.582, 2, 100, 2000], rel=1e-3)
+    assert curves.depth_mm(duration_s=3600, return_period_yr=100) == pytest.approx(70.2)
+    assert reading.detail == "for 33.5° S, 151.2° E; annual series"
+
+
+@pytest.mark.parametrize("heading", ["1,000-year (mm)", "1.000 yr mm", "1 000 years (mm)"])
+def test_a_thousand_years_is_not_one(tmp_path, heading):
+    path = text_file(tmp_path, f'duration_min,2.33-year (mm),"{heading}"\n5,10,20\n60,40,80\n')
+    assert read_idf(path).return_periods_yr.tolist() == [2.33, 1000]
+
+
+def test_a_block_of_bounds_alone_is_serious(tmp_path):
+    text = NOAA.format(unit="inches", periods=ARI, short="1.01,1.5", long="2,3")
+    lower = text.replace("ESTIMATES\n", "ESTIMATES AT LOWER BOUND OF 90% CONFIDENCE INTERVAL\n")
+    found = severities(text_file(tmp_path, lower), duration_s=1800, return_period_yr=10)
+    assert found == {"idf_bound": "serious"}
+
+
+def test_rounding_is_reported_only_for_the_depths_that_it_moves(tmp_path):
+    text = NOAA.format(unit="millimeters/hour", periods=ARI, short="11,60", long="3,20")
+    path = text_file(tmp_path, text)
+    assert severities(path, duration_s=1800, return_period_yr=10) == {}
+    assert severities(path, duration_s=7200, return_period_yr=100) == {}
+    assert severities(path, duration_s=7200, return_period_yr=10) == {"idf_rounded": "caution"}

@@ -59,7 +59,7 @@ def test_a_workbooks_date_and_time_columns_are_joined(tmp_path):
         ("time_min,total_mm\n5,1\n10,3\n15,4\n", "running total or each step"),
         ("time_min,rain\n5,1\n", "no known unit"),
         ("time,rain_mm\n5,1\n10,1\n", "no known unit.*time_"),
-        ("time_min,north_cum_mm,south_cum_mm\n5,1,2\n", "several columns of rain"),
+        ("time_min,north_rain_mm,south_rain_mm\n5,1,2\n", "several columns of rain"),
         ("gauge,time_min,rain_mm\na,5,1\nb,10,1\n", "several gauges"),
         ("time_min,stage_m\n5,1\n", "no column rain_mm"),
         ("time,rain_mm\n2014-05-22 12:00,5\n", "no duration"),

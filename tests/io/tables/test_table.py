@@ -99,12 +99,6 @@ def test_a_doubtful_date_needs_its_flag(tmp_path):
     assert read(path, date_order="month-first").times("time") == np.datetime64("2024-01-02")
 
 
-def test_times_with_an_offset_become_utc(tmp_path):
-    with pytest.warns(GeohydroWarning, match="UTC"):
-        times = read(text_file(tmp_path, "time\n2014-05-22T16:40+08:00\n")).times("time")
-    assert times == np.datetime64("2014-05-22T08:40")
-
-
 def test_an_assumed_code_page_is_reported_with_its_flag(tmp_path):
     path = text_file(tmp_path, "name\nВолга\n", "cp1251")
     with pytest.warns(GeohydroWarning, match="--encoding"):
