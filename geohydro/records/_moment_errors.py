@@ -12,7 +12,7 @@ import numpy as np
 
 from geohydro._shared.arrays import Floats
 
-# Each group of years, with the level below which a flood of those years was not measured.
+# Each group of years, the gauged ones first, with the level below which no flood was measured.
 Periods = Sequence[tuple[int, float]]
 
 # Higher moments grow so fast with the skew that the errors are taken at no greater one than this.
@@ -68,7 +68,7 @@ def frequency_factor_limits(
     def other_fits(curves: Floats) -> tuple[Floats, Floats]:
         share = np.array([1, 1, station_weight])
         covariance = _covariance(curves, periods) * np.outer(share, share)
-        covariance[:, 2, 2] += (1 - station_weight) ** 2 * regional_mse + 1e-12
+        covariance[:, 2, 2] += (1 - station_weight) ** 2 * regional_mse
         return _nodes(curves, _root(covariance))
 
     def factors(curves: Floats) -> Floats:
@@ -76,7 +76,8 @@ def frequency_factor_limits(
         factor = stats.pearson3.isf(shares.reshape(-1, *[1] * mean.ndim), own_skew)
         return np.asarray(mean + np.sqrt(variance) * factor)
 
-    shares, asked = np.unique(np.append(exceedance, _USUAL_EXCEEDANCES), return_inverse=True)
+    wanted = np.append(exceedance, _USUAL_EXCEEDANCES).clip(max=1 - 1e-9)
+    shares, asked = np.unique(wanted, return_inverse=True)
     fitted = np.array([[0.0, 1.0, skew]])
     (fits,), (weights,) = other_fits(fitted)
     refits, their_weights = other_fits(fits)
@@ -115,10 +116,16 @@ def partial_moments(level: Floats | float, skew: Floats | float, highest: int) -
 
 def _covariance(curves: Floats, periods: Periods) -> Floats:
     """The covariance of the fitted mean, variance and skew, if each curve were the true one."""
+    from scipy.stats import pearson3
+
     sd = np.sqrt(curves[:, 1])
     standard = np.zeros_like(curves) + np.array([0.0, 1.0, 0.0])
     standard[:, 2] = curves[:, 2].clip(-_GREATEST_SKEW, _GREATEST_SKEW)
     levels = [(count, (level - curves[:, 0]) / sd) for count, level in periods]
+    if np.isfinite(periods[0][1]):
+        # No fit is made to fewer than three measured peaks, however much a curve would censor.
+        count, level = levels[0]
+        levels[0] = count, np.minimum(level, pearson3.isf(min(3 / count, 0.5), standard[:, 2]))
     covariance = _matching_covariance(standard, _covariance_of_powers(standard, levels))
     scale = np.column_stack([sd, sd**2, np.ones_like(sd)])
     return covariance * scale[:, :, None] * scale[:, None, :]
@@ -209,8 +216,10 @@ def _matching_covariance(standard: Floats, of_powers: Floats) -> Floats:
 def _root(covariance: Floats) -> Floats:
     """The Cholesky factor in the order variance, mean, skew, so that the variance stands alone."""
     ordered = covariance[:, _VARIANCE_FIRST][:, :, _VARIANCE_FIRST]
-    ridge = 1e-10 * np.trace(ordered, axis1=1, axis2=2)[:, None, None] * np.eye(3)
-    return np.asarray(np.linalg.cholesky(ordered + ridge))
+    # Under heavy censoring, rounding can leave a direction with a variance just below zero.
+    sizes, axes = np.linalg.eigh(ordered)
+    sizes = np.maximum(sizes, 1e-12 * np.abs(sizes).max(axis=1, keepdims=True))
+    return np.asarray(np.linalg.cholesky((axes * sizes[:, None]) @ axes.swapaxes(1, 2)))
 
 
 def _nodes(curves: Floats, root: Floats) -> tuple[Floats, Floats]:

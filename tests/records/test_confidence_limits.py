@@ -84,3 +84,11 @@ def test_the_limits_do_not_depend_on_the_unit():
 def test_limits_that_take_the_skew_as_exact_say_so():
     assert limits_method(fit_frequency(MOOSE_CFS)) == "Bulletin 17C, from expected moments"
     assert "too narrow" in limits_method(fit_frequency(MOOSE_CFS, skew=0.4))
+
+
+@pytest.mark.parametrize("skew", [-0.9, 0.5, 2])
+def test_a_river_that_is_dry_in_most_years_still_has_limits(skew):
+    threshold = 10 ** stats.pearson3.ppf(0.85, skew, 2, 0.8)
+    curve = FrequencyCurve("lp3", "expected moments", 2, 0.8, skew, skew, 40, threshold)
+    lower, upper = curve.confidence_limits(100)
+    assert 0 < lower < curve.quantile(100) < upper < np.inf
