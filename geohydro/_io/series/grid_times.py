@@ -24,8 +24,9 @@ class GridTimes:
     overlapping: bool = False  # by their bounds, some sums include the one before them
 
     @property
-    def begins_a_day(self) -> bool:
-        return bool(self.edges_s[0] % DAY_S == 0)
+    def holds_first_total(self) -> bool:
+        """Whether all of a running total's first value fell in the first interval."""
+        return self.overlapping or bool(self.edges_s[0] % DAY_S == 0)
 
     def check_hourly_sums(self, path: str) -> None:
         """ERA5 sums the hour before each time, however few of its hours were downloaded."""

@@ -29,8 +29,8 @@ def title_unit(table: Table) -> str | None:
 
 
 def check_not_bounds(table: Table) -> None:
-    """The title just above a block of NOAA's export says whether it holds the estimates."""
-    if bound := re.search(r"(lower|upper) bound", " ".join(table.preamble[-1:]).lower()):
+    """The title above a block of NOAA's export says whether it holds the estimates."""
+    if bound := re.search(r"(lower|upper) bound", " ".join(table.preamble).lower()):
         warn(
             "idf_bound",
             f"{table.source} holds the {bound[0]} of a confidence interval, not the estimates, so"

@@ -72,7 +72,9 @@ def rain_depths_mm(
     if periods_s is not None:
         depths = _over_own_periods(axis, column, depths, periods_s, step_s)
         if not blanks:
-            table.refuse(np.isnan(depths), column.name, "gives no value, and one is needed")
+            table.refuse(
+                np.isnan(depths), column.name, "gives no value, and no sum covers it. Fill it in"
+            )
     if beyond := first_implausible(depths, step_s):
         row, depth_mm, length_s = beyond
         cause = f"makes {figure(depth_mm)} mm in {length_s / 3600:.3g} h, which {IMPLAUSIBLE}"

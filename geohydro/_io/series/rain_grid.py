@@ -115,38 +115,42 @@ class RainGrid:
         restarts = None if is_rate or self.form == "depth" else self._restarts(around)
         if restarts is None:
             if self.form is None:
-                check_not_a_total(name, values, "give --rain-form total, or else depth")
+                check_not_a_total(name, values, "give --rain-form total. If not, --rain-form depth")
             if not is_rate and self.form != "depth":
                 self.times.check_hourly_sums(self.path)
             return values, "intensity" if is_rate else "depth"
         self.times.check_whole_days(self.path, restarts)
         depths = depths_from_totals(values, restarts)
-        if not self.times.begins_a_day and depths[:, 0].max() > _NOISE_MM:
+        if self.times.holds_first_total:
+            return depths, "total"
+        if depths[:, 0].max() > _NOISE_MM:
             warn(
                 "rain_before_start",
                 f"{name} begins at up to {figure(depths[:, 0].max())} mm, which fell before the"
                 " file's first time and was left out. To include it, begin the file a day earlier.",
             )
-        depths[:, 0] *= self.times.begins_a_day
+        depths[:, 0] = 0.0
         return depths, "total"
 
     def _restarts(self, values: Floats) -> Bools | None:
         """The steps in which a running total restarts; None if the values are no such total."""
         name, ends_s = f"{self.path}: {self.variable}", self.times.edges_s[1:]
-        at_midnight = daily_restarts(values, ends_s, _NOISE_MM, _AFTER_MIDNIGHT_S)
-        falls = (np.diff(values) < -_NOISE_MM).any()
+        values = np.where(values >= -_NOISE_MM, values, np.nan)  # a code for no value is no fall
+        noise_mm = max(_NOISE_MM, 0.005 * np.nanmax(values))
+        at_midnight = daily_restarts(values, ends_s, noise_mm, _AFTER_MIDNIGHT_S)
+        falls = (np.diff(values) < -noise_mm).any()
         if self.form == "total" or self.times.overlapping:
             if falls and at_midnight is not None:
                 return at_midnight
-            if (found := daily_restarts(values, ends_s, _NOISE_MM)) is None:
+            if (found := daily_restarts(values, ends_s, noise_mm)) is None:
                 raise GeohydroError(
                     f"{name} falls at several hours of the day, so it cannot be read as a running"
-                    " total. Take its differences first, or give --rain-form depth."
+                    " total. Take its differences first."
                 )
             return found
         # ERA5 and ERA5-Land describe their sums alike, and only the values tell them apart.
-        declared = self.times.accumulated and steps_held(values, _NOISE_MM) >= (1 if falls else 3)
-        evident = is_daily_total(values, ends_s, _NOISE_MM)
+        declared = self.times.accumulated and steps_held(values, noise_mm) >= (1 if falls else 3)
+        evident = is_daily_total(values, ends_s, noise_mm)
         if evident and at_midnight is None:
             raise GeohydroError(
                 f"{name} rises, holds, and falls at one hour of the day alone, like a running"

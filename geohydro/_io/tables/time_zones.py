@@ -16,7 +16,8 @@ from geohydro._shared.table_options import time_zone, utc_offset_s
 ZONE_COLUMNS = ("tz_cd", "time_zone", "tz", "utc_offset")
 # These names have other meanings in Asia, but not in a USGS file or beside their summer time.
 _NORTH_AMERICAN_HOURS = {"AST": -4, "CST": -6, "PST": -8}
-_ZONE_WORD = re.compile(r"(?i)(?:utc|gmt)\s*[-+−]\s*\d+(?:[:.]\d+)?|[-+−]\d\d:\d\d|[a-z]+")
+# `GMT_05_00` has lost its sign. It is taken as one word, so that it does not pass for GMT.
+_ZONE_WORD = re.compile(r"(?i)(?:utc|gmt)[-+−_.\s]*\d+(?:[:.]\d+)?|[-+−]\d\d:\d\d|[a-z]+")
 
 
 class Zone(NamedTuple):

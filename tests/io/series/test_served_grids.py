@@ -51,6 +51,11 @@ def test_era5_lands_sums_restart_after_midnight(tmp_path, attrs):
     assert warnings == {"rain_running_total": "note"}
 
 
+def test_a_slight_dip_does_not_hide_a_running_total(tmp_path):
+    dipped_mm = SINCE_MIDNIGHT_MM - 0.1 * (np.arange(48) == 18)
+    assert read(grid_file(tmp_path, dipped_mm / 1000, ERA5))[1].depth_mm == pytest.approx(60)
+
+
 def test_era5_lands_first_value_is_the_rain_of_the_day_before(tmp_path):
     _, storm, warnings = read(grid_file(tmp_path, SINCE_MIDNIGHT_MM[24:] / 1000, ERA5))
     assert (storm.depth_mm, "rain_before_start" in warnings) == (pytest.approx(28), True)

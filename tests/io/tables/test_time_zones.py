@@ -38,7 +38,9 @@ def test_a_files_own_zone_is_read_wherever_it_stands(tmp_path, above, row, optio
     assert (flow.start, flow.time_s.tolist()) == (datetime.datetime(2021, 6, 10, 12), [0, 900])
 
 
-@pytest.mark.parametrize("heading", ["time", "Time (CST)", "Time (EST/EDT)", "Time (local)"])
+@pytest.mark.parametrize(
+    "heading", ["time_gmt_05_00", "Time (CST)", "Time (EST/EDT)", "Time (local)"]
+)
 def test_a_name_that_could_be_several_zones_gives_none(tmp_path, heading):
     path = text_file(tmp_path, f"{heading},flow_cfs\n2021-06-10 08:00,1\n2021-06-10 09:00,1\n")
     assert read_flow(path).reading.zone is None
