@@ -136,7 +136,7 @@ class RainGrid:
         """The steps in which a running total restarts; None if the values are no such total."""
         name, ends_s = f"{self.path}: {self.variable}", self.times.edges_s[1:]
         values = np.where(values >= -_NOISE_MM, values, np.nan)  # a code for no value is no fall
-        noise_mm = max(_NOISE_MM, 0.005 * np.nanmax(values))
+        noise_mm = max(_NOISE_MM, 0.005 * float(np.nanmax(values)))
         at_midnight = daily_restarts(values, ends_s, noise_mm, _AFTER_MIDNIGHT_S)
         falls = (np.diff(values) < -noise_mm).any()
         if self.form == "total" or self.times.overlapping:
