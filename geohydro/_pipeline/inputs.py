@@ -72,5 +72,6 @@ def _gauge_curve(path: str, tables: TableOptions) -> FrequencyCurve:
     with collect_warnings() as doubts:
         curve = gauge_curve_m3s(path, tables)
     for doubt in doubts:
-        warn(doubt.code, f"`geohydro frequency` on --peaks, in its own unit: {doubt.message}")
+        message = f"`geohydro frequency` on --peaks, in its own unit: {doubt.message}"
+        warn(doubt.code, message, doubt.severity)
     return curve

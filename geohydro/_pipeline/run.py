@@ -33,6 +33,7 @@ from geohydro._pipeline.rows import (
     rows_floods,
     rows_network,
     rows_parameters,
+    rows_readings,
     rows_run,
     rows_timing,
 )
@@ -141,6 +142,7 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
             rows_floods.add_peak_checks(
                 rows, scenario, event, peak_checks(model, event, coefficient)
             )
+    rows_readings.add_readings(rows, basin, study.inputs.storms)
 
 
 def _describe_basin(

@@ -9,6 +9,7 @@ from geohydro._report.labels import RANGE_IN_BRIEF
 from geohydro._report.measures import amount, floods_share_tc, measure
 from geohydro._shared.text import figure
 from geohydro.cli._console import show_json, show_table
+from geohydro.cli._readings import show_readings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +24,7 @@ def result_document(result: Result) -> dict[str, Any]:
     from geohydro._result import report_path
 
     names = ["basins", "floods", "warnings", *(["scores"] if len(result.scores) else [])]
+    names += ["readings"] if len(result.readings) else []
     files = {"output": result.path} | (
         {"report": report_path(result)} if report_path(result) else {}
     )
@@ -73,6 +75,7 @@ def show_result(result: Result, as_json: bool) -> None:
     scores = {"NSE": "nse", "KGE": "kge", "peak error": "peak_error_pct"}
     scores |= {"late by": "peak_time_error_min", "volume error": "volume_error_pct"}
     _show_rows(records_of(result.scores), "\nobserved", title, scores, units)
+    show_readings(records_of(result.readings), units)
     print(f"\nWrote {result.path}")
     if report_path(result):
         print(f"Wrote {report_path(result)}, a report to open in a browser")

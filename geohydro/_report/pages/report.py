@@ -16,6 +16,7 @@ from geohydro._report.pages.flood_sections import flood_sections
 from geohydro._report.pages.html import write_page
 from geohydro._report.pages.methods import method_sections
 from geohydro._report.pages.pictures import chart_map
+from geohydro._report.pages.readings_section import readings_section
 from geohydro._report.view import View
 
 # A basin in full takes seconds to draw and several pages to print.
@@ -65,7 +66,7 @@ def write_report(
 def _in_full(view: View, alone: bool) -> dict[str, Any]:
     return _at_a_glance(view, of_run=alone) | {
         "map": _map(view, "The basin, its outlet, and its streams by order."),
-        "sections": [*basin_sections(view), *flood_sections(view)],
+        "sections": [*basin_sections(view), *readings_section(view), *flood_sections(view)],
     }
 
 
