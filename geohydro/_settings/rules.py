@@ -46,8 +46,8 @@ def implied_transform(values: Mapping[str, Any]) -> str | None:
         if method.follows != "network" and given & {p.name for p in method.parameters}:
             return transform
     by_storm = str(values.get("excess_intensity")).strip().lower() == "storm"
-    of_format_1 = str(values.get("method_version")).strip() == "1"
-    return "modclark" if by_storm or of_format_1 or given & {"routing", "velocity"} else None
+    of_version_1 = str(values.get("method_version")).strip() == "1"
+    return "modclark" if by_storm or of_version_1 or given & {"routing", "velocity"} else None
 
 
 def check_together(settings: Settings, about: dict[str, About]) -> None:
@@ -66,7 +66,7 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
     loss = chosen(settings, "loss")
     is_network = settings.transform == "network"
     rules = {
-        # Saved settings of format 1 hold the rate that was then the default.
+        # Settings that geohydro 0.1 saved hold the rate that was then the default.
         "--velocity cannot be used with --excess-intensity. Drop one.": (
             settings.velocity and settings.excess_intensity not in (None, "25mm/h")
         ),

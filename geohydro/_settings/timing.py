@@ -48,6 +48,6 @@ class TimingSettings(Group):
     )
     method_version: int = setting(
         METHOD_VERSION,
-        "1 takes travel times and legends as results of format 1 did, to repeat such a study.",
+        "1 takes travel times and legends as geohydro 0.1 did, to repeat such a study.",
         bounds={"ge": 1, "le": METHOD_VERSION},
     )

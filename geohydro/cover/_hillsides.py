@@ -11,15 +11,15 @@ from geohydro._shared.arrays import Floats
 class Fitted:
     """The numbers that were fitted to gauged floods, by `tests/field/fit_hillsides.py`."""
 
-    forest_mm_h: float = 100.0
-    open_mm_h: float = 9.0
+    forest_mm_h: float = 121.0
+    open_mm_h: float = 8.3
     """On grass, crops and bare ground."""
-    perennial_storage_h: float = 13.0
+    perennial_storage_h: float = 12.2
     """Under forest and grass."""
-    tilled_storage_h: float = 45.0
-    full_mm: float = 23.0
-    interflow_share: float = 0.53
-    pacing_mm_h: float = 70.0
+    tilled_storage_h: float = 40.0
+    full_mm: float = 24.4
+    interflow_share: float = 0.5
+    pacing_mm_h: float = 97.0
 
 
 FITTED = Fitted()

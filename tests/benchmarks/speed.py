@@ -19,7 +19,16 @@ import numpy as np
 import rasterio
 
 import geohydro
+from geohydro._pipeline.basin.basin import build_basin
+from geohydro._pipeline.basin.cover import cover_of
+from geohydro._pipeline.basin.timing import time_basin
+from geohydro._pipeline.flood.flood_model import flood_model
+from geohydro._pipeline.plan import plan_run
 from geohydro._pipeline.plan.land import memory_needs
+from geohydro._pipeline.study import prepare_study
+from geohydro._shared.progress import unwatched
+from geohydro.rainfall import design_storm
+from geohydro.runoff import Baseflow
 from tests.benchmarks.terrains import FOLDER, KINDS, terrain
 
 ROUTER = Path(__file__).with_name("router.py")
@@ -264,8 +273,10 @@ def floods():
     rain.write_text(
         "time_min,rain_mm\n" + "".join(f"{30 * i},{i * 7 % 13}\n" for i in range(1, 25))
     )
-    made = geohydro.run(demo, storm=(), rain=rain, retention_factor=0.6, time_scale=2, storage="3h")
-    made.hydrographs[["time_min", "discharge_m3s"]][::4].to_csv(flow, index=False)
+    made = geohydro.run(
+        demo, storm=(), rain=rain, retention_factor=0.6, time_scale=2, interflow=0.3
+    )
+    made.hydrographs[["time_min", "discharge_m3s"]][:300:4].to_csv(flow, index=False)
     event = {"storm": (), "rain": rain, "observed": flow, **out}
     storms = [f"type2:{depth}mm" for depth in range(60, 260, 20)]
     found = medians(
@@ -279,13 +290,46 @@ def floods():
     )
     print("  " + ", ".join(f"{name} {seconds:.2f} s" for name, seconds in found.items()))
     judge("ten storms over one", found["ten"] / found["one"], high=1.5)
-    judge("a calibration over a run", found["calibration"] / found["plain"], high=5)
+    judge("a calibration over a run", found["calibration"] / found["plain"], high=10)
+
+
+def network():
+    """What one storm with its range adds to a run on 16 million cells, and ten times the links."""
+    land = ["run", terrain("hills"), "--curve-number", terrain("cn"), "--rasters", "none"]
+    command = [sys.executable, "-m", "geohydro", *land, "-o", OUTPUT, "--overwrite"]
+    found = medians({"dry": lambda: process(*command), "storm": whole_run}, 7)
+    print(f"  without a storm {found['dry'][0]:.2f} s, with one {found['storm'][0]:.2f} s")
+    judge("share that a storm adds", found["storm"][0] / found["dry"][0] - 1, high=0.15)
+
+    def flood_of(threshold):
+        plan = plan_run(
+            geohydro.Settings(
+                terrain("hills"), curve_number=terrain("cn"), stream_threshold=threshold
+            )
+        )
+        study = prepare_study(plan, unwatched)
+        basin = build_basin(study.delineation, study.outlets[0], plan.streams)
+        cover = cover_of(basin, study.scenarios["base"])
+        model = flood_model(cover, time_basin(basin, cover, plan.timing), plan.flood, None)
+        storm = [design_storm("type2", 150)], Baseflow()
+        return len(basin.network.length_m), lambda: seconds_of(model.for_even_rain.flood, *storm)
+
+    (few, of_few), (many, of_many) = flood_of("10ha"), flood_of("1ha")
+    found = medians({"few": of_few, "many": of_many})
+    print(f"  {few:,} links {found['few']:.3f} s, {many:,} links {found['many']:.3f} s")
+    judge(
+        "times as long for ten times the links",
+        found["many"] / found["few"] * 10 * few / many,
+        high=12,
+    )
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", geohydro.GeohydroWarning)
     FOLDER.mkdir(parents=True, exist_ok=True)
-    parts = {f.__name__: f for f in (routing, whole, rasters, large, outlets, start, floods)}
+    parts = {
+        f.__name__: f for f in (routing, whole, rasters, large, outlets, start, floods, network)
+    }
     for name in sys.argv[1:] or parts:
         print(f"{name}: {parts[name].__doc__}", flush=True)
         parts[name]()

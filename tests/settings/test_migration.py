@@ -1,4 +1,4 @@
-"""Settings that were saved in format 1 repeat their floods."""
+"""Settings that geohydro 0.1 saved repeat their floods."""
 
 import gzip
 from pathlib import Path
@@ -10,7 +10,7 @@ from geohydro._settings.project import settings_from
 from tests.synthetic import run
 
 ROOT = Path(__file__).parents[2]
-# In the form that `geohydro calibrate` of format 1 wrote for --fit retention_factor,time_scale.
+# In the form that the calibration of geohydro 0.1 wrote for --fit retention_factor,time_scale.
 FITTED = f"""
 dem = '{ROOT}/sample_dem/dem.tif'
 outlet = [[-84.3233, 36.5192]]
@@ -51,7 +51,7 @@ def test_a_saved_results_settings_repeat_its_undivided_peaks(through_a_file, sav
 def test_a_fitted_project_repeats_its_peak_until_the_network_is_asked_for(tmp_path):
     project = tmp_path / "old.fitted.toml"
     project.write_text(FITTED, "utf-8")
-    assert run(project).floods.peak_m3s[0] == pytest.approx(104.027, rel=1e-4)  # format 1's own
+    assert run(project).floods.peak_m3s[0] == pytest.approx(104.027, rel=1e-4)  # as 0.1 gave it
     assert run(project, transform="network").settings.method_version == 2
 
 

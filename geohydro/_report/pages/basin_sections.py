@@ -215,7 +215,7 @@ def _by_cover_and_soil(caption: str, cover: pd.DataFrame, view: View) -> Block:
 def _subbasins(view: View) -> Section:
     parts, series, note = view["subbasins"], view["subbasin_hydrographs"], ""
     if len(series := series[series.scenario == "base"]):
-        flow = series.discharge_m3s.fillna(series.direct_m3s)  # Format 1 has only direct runoff.
+        flow = series.discharge_m3s.fillna(series.direct_m3s)  # Older results have only that.
         storm = series.storm.loc[flow.idxmax()]
         peaks = flow[series.storm == storm].groupby(series.subbasin_id).max()
         parts = parts.assign(peak_m3s=parts.subbasin_id.map(peaks))
