@@ -1,6 +1,7 @@
 """Cell geometry, depression filling, D8 flow directions, upstream area and basins."""
 
 from geohydro.terrain._conditioning._breach import breach
+from geohydro.terrain._conditioning._rim import direct_within_rim
 from geohydro.terrain._conditioning._sinks import (
     depressions_of,
     end_of_sink,
@@ -8,6 +9,7 @@ from geohydro.terrain._conditioning._sinks import (
     stop_flow_in,
 )
 from geohydro.terrain._conditioning._steering import raise_along_flow, steering_surface
+from geohydro.terrain._conditioning._strips import bridge_gaps, false_zeros
 from geohydro.terrain._conditioning._voids import find_voids, open_voids
 from geohydro.terrain._d8 import COLUMN_STEP, EXIT, ROW_STEP, SINK, Codes, to_esri
 from geohydro.terrain._directions._foreign import directions_from_codes
@@ -31,8 +33,10 @@ from geohydro.terrain._graph import (
     upstream_of,
 )
 from geohydro.terrain._grid import Bounds, Grid, Window, usable_crs
+from geohydro.terrain._paths import cell_downstream, exits_of, way_out
 from geohydro.terrain._relief import hypsometry, land_slope
-from geohydro.terrain._snap import Snapped, snap
+from geohydro.terrain._snap import Snapped, check_area, snap
+from geohydro.terrain._ties import largest_tie
 
 # These are the public names. Any other name above is for geohydro's own use, and may change.
 __all__ = ["CellGeometry", "Drainage", "FlowGraph", "fill_depressions", "flow_graph", "route_flow"]

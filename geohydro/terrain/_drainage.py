@@ -61,20 +61,27 @@ def codes_of(drainage: Drainage) -> Codes:
     return drainage._codes
 
 
-def fill_and_direct(heights: Floats, geometry: CellGeometry) -> tuple[Floats, Codes]:
-    codes, pits = descend_to_pits(heights, geometry)
+def fill_and_direct(
+    heights: Floats, geometry: CellGeometry, leaving: tuple[Ints, Codes] | None = None
+) -> tuple[Floats, Codes]:
+    """`leaving` has further cells at which water leaves the grid, and their codes."""
+    codes, pits = descend_to_pits(heights, geometry, leaving)
     filled = fill_pits(heights, codes, pits)
     drain_flats(heights, codes, pits[codes.ravel()[pits] == UNDECIDED], geometry)
     return filled, codes
 
 
-def descend_to_pits(heights: Floats, geometry: CellGeometry) -> tuple[Codes, Ints]:
+def descend_to_pits(
+    heights: Floats, geometry: CellGeometry, leaving: tuple[Ints, Codes] | None = None
+) -> tuple[Codes, Ints]:
     """Directions that never climb, and the cells of the pits and closed flats where they end."""
     if len(geometry.area_m2) != len(heights):
         raise GeohydroError(
             f"geometry has {len(geometry.area_m2)} rows, but the grid has {len(heights)}."
         )
     codes = steepest_descent(heights, geometry)
+    if leaving is not None:
+        codes.ravel()[leaving[0]] = leaving[1]
 
     def undecided(top: int, bottom: int) -> Ints:
         found = np.flatnonzero(codes[top:bottom] == UNDECIDED)

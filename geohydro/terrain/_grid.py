@@ -74,6 +74,20 @@ class Grid:
         shift = rows.start * width + columns.start
         return cells - cells // self.shape[1] * (self.shape[1] - width) - shift
 
+    def turn_to(self, x: Floats | float) -> Floats:
+        """What to add to longitudes to bring them to this grid's side of the globe, if any.
+
+        It is a whole turn where one counts from 0 to 360 and the other from -180 to 180.
+        """
+        if self.crs is None or not self.crs.is_geographic:
+            return np.zeros(np.shape(x))
+        west, _, east, _ = self.bounds
+        return 360 * np.round(((west + east) / 2 - np.asarray(x)) / 360)
+
+    def moved_east(self, distance: float) -> Grid:
+        t = self.transform
+        return Grid(Affine(t.a, t.b, t.c + distance, t.d, t.e, t.f), self.crs, self.shape)
+
     def bounds_in(self, crs: pyproj.CRS | None) -> Bounds:
         if crs is None or self.crs is None or crs == self.crs:
             return self.bounds

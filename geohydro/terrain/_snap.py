@@ -11,7 +11,8 @@ from geohydro.terrain._drainage import Drainage
 
 _LARGER = 1.5  # a stream this many times the size is another stream
 _CHANNEL_CELLS, _CHANNEL_M2 = 10, 5000.0  # less than either is hillside, not a small channel
-_AREA_TOLERANCE = 0.1
+_AREA_TOLERANCE, _AREA_WRONG = 0.1, 0.25
+_BESIDE_CELLS, _STREAM_BESIDE = 2, 20  # how near a missed stream is, and how many times as large
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,12 @@ def snap(
         best = _nearest_stream(distance, moves, area, threshold_m2, reach_m, what)
     else:
         best = _best_fit(distance / max(reach_m, 1), area, expected_m2)
+    least_m2 = max(_CHANNEL_CELLS * drainage.geometry.area_m2[own[0]], _CHANNEL_M2)
+    if expected_m2 is None and area[best] < least_m2:
+        _check_beside_stream(drainage, int(rows[best]), int(columns[best]), least_m2, what)
     if expected_m2 is None and moves[best]:
         # A survey may miss a ditch by a cell, but beside a stream every cell has some catchment.
         own_m2 = area[moves <= (moves[best] > 2)].max(initial=0)
-        least_m2 = max(_CHANNEL_CELLS * drainage.geometry.area_m2[own[0]], _CHANNEL_M2)
         if least_m2 <= own_m2 < area[best] / 1.2:
             warn(
                 "snap_left_channel",
@@ -66,6 +69,23 @@ def snap(
                 " If the small channel is the one you mean, add --snap 0m.",
             )
     return Snapped(int(rows[best]), int(columns[best]), float(distance[best]) if reach_m else 0.0)
+
+
+def _check_beside_stream(
+    drainage: Drainage, row: int, column: int, least_m2: float, what: str
+) -> None:
+    """Warn of a point that was kept on a hillside, where a stream passes within a cell or two."""
+    area_m2 = drainage.upstream_area_m2
+    near = tuple(slice(max(at - _BESIDE_CELLS, 0), at + _BESIDE_CELLS + 1) for at in (row, column))
+    own_m2, stream_m2 = area_m2[row, column], area_m2[near].max()
+    if stream_m2 >= max(least_m2, _STREAM_BESIDE * own_m2):
+        warn(
+            "beside_stream",
+            f"{what} lies on a bank that drains only {area_text(own_m2)}, within {_BESIDE_CELLS}"
+            f" cells of a stream that drains {area_text(stream_m2)}. Move it onto the stream, or"
+            f" let it move there with --snap {_BESIDE_CELLS + 1}cells.",
+            "serious",
+        )
 
 
 def _nearest_stream(
@@ -101,10 +121,15 @@ def _nearest_stream(
 def _best_fit(share_of_reach: Floats, area: Floats, expected_m2: float) -> int:
     # Distance counts a little, so that a small error in the DEM does not drag the point along.
     best = int((np.abs(np.log(area / expected_m2)) + _AREA_TOLERANCE * share_of_reach).argmin())
-    if abs(area[best] / expected_m2 - 1) > _AREA_TOLERANCE:
+    check_area(float(area[best]), expected_m2)
+    return best
+
+
+def check_area(area_m2: float, expected_m2: float) -> None:
+    if (error := abs(area_m2 / expected_m2 - 1)) > _AREA_TOLERANCE:
         warn(
             "area_mismatch",
             f"The outlet should drain {area_text(expected_m2)}, but the closest fit in reach drains"
-            f" {area_text(area[best])}. Check the point, --snap, and the DEM's extent.",
+            f" {area_text(area_m2)}. Check the point, --snap, and the DEM's extent.",
+            "serious" if error > _AREA_WRONG else "caution",
         )
-    return best
