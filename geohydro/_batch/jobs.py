@@ -23,9 +23,9 @@ from geohydro._shared.sources import existing_file
 _OF_THE_BATCH = ("output", "overwrite", "report")
 # What a row gives must not be added to, or overruled by, a shared setting for the same thing.
 _REPLACES = {
-    "outlet": ("outlets", "all_basins"),
-    "outlets": ("outlet", "all_basins"),
-    "all_basins": ("outlet", "outlets"),
+    "outlet": ("outlets", "all_basins", "outlet_area"),
+    "outlets": ("outlet", "all_basins", "outlet_area"),
+    "all_basins": ("outlet", "outlets", "outlet_area"),
     "amc": ("five_day_rain", "season"),
     "five_day_rain": ("amc",),
 }

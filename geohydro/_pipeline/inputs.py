@@ -26,6 +26,8 @@ class InputFiles:
     tables: TableOptions
     point_crs: str | None
     outlet_points: Sequence[tuple[float, float]]
+    outlet_areas_m2: Sequence[float | None]
+    """What each of those points should drain."""
     outlets: str | None
     reservoirs: list[tuple[float, float, str]]
     """Each one's x, y and table."""
@@ -47,7 +49,10 @@ class Inputs:
 
 def read_inputs(files: InputFiles, scenarios: Mapping[str, CoverOptions], grid: Grid) -> Inputs:
     tables, crs = files.tables, point_crs(files.point_crs)
-    places = [Place(x, y, crs) for x, y in files.outlet_points]
+    places = [
+        Place(x, y, crs, area_m2=area_m2)
+        for (x, y), area_m2 in zip(files.outlet_points, files.outlet_areas_m2, strict=True)
+    ]
     places += read_places(files.outlets, grid.crs, crs, tables) if files.outlets else []
     return Inputs(
         outlets=locate(places, grid, "The outlet"),
@@ -72,5 +77,6 @@ def _gauge_curve(path: str, tables: TableOptions) -> FrequencyCurve:
     with collect_warnings() as doubts:
         curve = gauge_curve_m3s(path, tables)
     for doubt in doubts:
-        warn(doubt.code, f"`geohydro frequency` on --peaks, in its own unit: {doubt.message}")
+        message = f"`geohydro frequency` on --peaks, in its own unit: {doubt.message}"
+        warn(doubt.code, message, doubt.severity)
     return curve

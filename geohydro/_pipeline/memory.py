@@ -21,6 +21,7 @@ class MemoryNeeds:
     """A run's limit, and which of the steps that need extra memory it takes."""
 
     limit_bytes: float
+    is_bounded: bool
     breaches: bool
     steers: bool
     keeps_sinks: bool
@@ -33,6 +34,7 @@ class MemoryNeeds:
         extra_bytes_a_cell = (
             12 * self.breaches + 10 * self.steers + 18 * self.keeps_sinks + 110 * self.uses_pysheds
         )
+        extra_bytes_a_cell += 16 * self.is_bounded
         tracing = cells * _ROUTING_BYTES + basin_cells * _TRACING_BYTES
         later = cells * _KEPT_BYTES + basin_cells * _BASIN_BYTES
         return _IMPORTS_BYTES + cells * extra_bytes_a_cell + max(tracing, later)

@@ -1,16 +1,21 @@
 """The stages that all the basins of a run share: from its files to its outlets and maps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geohydro._io.maps.dem import read_dem
+from geohydro._pipeline.basin.boundary import Boundary
 from geohydro._pipeline.basin.cover import CoverMaps, read_cover_maps
 from geohydro._pipeline.basin.delineation import Delineation, delineate, largest_basin_cells
-from geohydro._pipeline.basin.outlets import Outlet, choose_outlets
+from geohydro._pipeline.basin.outlets import Outlet, Point, choose_outlets
 from geohydro._pipeline.basin.terrain import Terrain, build_terrain
+from geohydro._pipeline.doubts.level_water import check_flat_river, check_masked_river, check_ties
+from geohydro._pipeline.doubts.rim import check_leak, rim_of
 from geohydro._pipeline.flood.floods import check_storms
 from geohydro._pipeline.inputs import Inputs, read_inputs
 from geohydro._pipeline.plan import Plan
+from geohydro._shared.errors import about_basin
 from geohydro._shared.progress import Progress
+from geohydro.terrain import Drainage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +39,16 @@ def prepare_study(plan: Plan, progress: Progress) -> Study:
     dem = read_dem(plan.dem)
 
     progress("Routing the flow", 0.1)
-    terrain, drainage = build_terrain(dem, plan.conditioning)
+    points = [(point.row, point.column, point.label) for point in inputs.outlets]
+    boundary = Boundary(plan.boundary, points, plan.outlets.snap_m) if plan.boundary else None
+    terrain, drainage = build_terrain(dem, plan.conditioning, boundary)
 
     progress("Finding the basins", 0.3)
     outlets = choose_outlets(inputs.outlets, plan.outlets, terrain, drainage)
     plan.memory.check(plan.dem, largest_basin_cells(outlets, drainage))
     delineation = delineate(grid, drainage, outlets, inputs.reservoirs, plan.outlets)
+    rim_may_be_divide = _check_rim(plan, outlets, terrain, drainage)
+    _check_level_water(plan, inputs.outlets, outlets, delineation, terrain, drainage)
     metres_per_unit = dem.metres_per_unit
     del dem, drainage  # From here on, only the basins' own cells are needed.
 
@@ -52,8 +61,40 @@ def prepare_study(plan: Plan, progress: Progress) -> Study:
         plan=plan,
         inputs=inputs,
         metres_per_unit=metres_per_unit,
-        terrain=terrain,
+        terrain=replace(terrain, rim_may_be_divide=rim_may_be_divide),
         outlets=outlets,
         delineation=delineation,
         scenarios=scenarios,
     )
+
+
+def _check_rim(plan: Plan, outlets: list[Outlet], terrain: Terrain, drainage: Drainage) -> bool:
+    """Warn of leaks, and return whether the DEM's rim may be a divide."""
+    drainage = terrain.overflowing or drainage
+    if terrain.is_bounded or (rim := rim_of(terrain.ground_m, drainage)) is None:
+        return False
+    leaks = False
+    for outlet in () if plan.outlets.all_basins_m2 else outlets:
+        with about_basin(outlet.basin_id):
+            leaks |= check_leak(outlet, rim, terrain.ground_m, drainage)
+    return leaks or rim.may_be_divide
+
+
+def _check_level_water(
+    plan: Plan,
+    points: list[Point],
+    outlets: list[Outlet],
+    land: Delineation,
+    terrain: Terrain,
+    drainage: Drainage,
+) -> None:
+    # Where the user has steered or stopped the flow, heights alone no longer decide it.
+    options = plan.conditioning
+    is_steered = options.burn or options.walls or options.flow_direction or terrain.overflowing
+    for i, outlet in enumerate(outlets):
+        with about_basin(outlet.basin_id):
+            if points and i not in terrain.mouths:
+                check_masked_river(points[i], outlet, terrain.ground_m, drainage)
+                check_flat_river(outlet, terrain.ground_m, drainage, land.grid)
+            if not is_steered:
+                check_ties(land.graph_of(outlet), terrain.ground_m, drainage, land.grid)

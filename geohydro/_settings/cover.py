@@ -16,6 +16,7 @@ from geohydro._settings.fields import (
     is_number,
     setting,
 )
+from geohydro._settings.terrain import file_or_files
 from geohydro._shared.errors import GeohydroError, suggestion
 
 LEGEND_NAMES = ("nlcd", "worldcover", "corine", "corine-grid", "esri", "dynamic-world")
@@ -35,7 +36,12 @@ def _legend(value: Any) -> str:
 
 def _soils(value: Any) -> str:
     group = str(value).strip().upper()
-    return group if re.fullmatch(r"[A-D](/D)?", group) else absolute(value)
+    if re.fullmatch(r"[A-D](/D)?", group):
+        return group
+    is_pair = isinstance(value, str) and re.fullmatch(
+        r"[^,]+\.(tiff?|vrt|img|asc),[^,]+", value, re.I
+    )
+    return file_or_files([part.strip() for part in value.split(",")] if is_pair else value)
 
 
 def _curve_number(value: Any) -> float | str:
@@ -51,7 +57,10 @@ class CoverSettings(Group):
 
     land_cover: File | None = setting(None, "A raster or polygons of classes.", "FILE", file="map")
     cover_field: str | None = setting(
-        None, "The polygons' field of class codes.", "NAME", only=("land_cover",)
+        None,
+        "The field of class codes, in polygons or an attribute table.",
+        "NAME",
+        only=("land_cover",),
     )
     legend: Annotated[str, BeforeValidator(_legend)] | None = setting(
         None,
@@ -68,12 +77,23 @@ class CoverSettings(Group):
         source="NRCS TR-55 (1986), table 2-2",
     )
     soils: Annotated[str, BeforeValidator(_soils)] | None = setting(
-        None, "A raster or polygons of soils, or one group, A to D.", "FILE|GROUP", file="map"
+        None,
+        "A raster or polygons of soils, two rasters of shares (sand.tif,clay.tif), or one group,"
+        " A to D.",
+        "FILE|GROUP",
+        file="map",
     )
     soil_field: str | None = setting(
         None,
-        "The polygons' field of groups or textures, or two fields of shares: sand,clay.",
+        "The field of groups or textures, or two fields of shares: sand,clay.",
         "NAME",
+        only=("soils",),
+    )
+    soil_table: File | None = setting(
+        None,
+        "SSURGO's table muaggatt, for a map of map-unit keys. Default: the one beside the map.",
+        "FILE",
+        file="table",
         only=("soils",),
     )
     soil_fallback: Annotated[Literal["A", "B", "C", "D"], Letter] | None = setting(

@@ -1,11 +1,13 @@
 """Settings for reading the DEM, routing it, and choosing basins."""
 
 import re
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
 from geohydro._settings.fields import (
+    POSITIVE,
     Area,
     Crs,
     File,
@@ -14,10 +16,14 @@ from geohydro._settings.fields import (
     Word,
     absolute,
     amount,
+    is_number,
     numbers,
     setting,
     several,
 )
+from geohydro._shared.angles import degrees_from_text
+from geohydro._shared.errors import GeohydroError
+from geohydro._shared.sources import joined_sources, listed_sources
 from geohydro._shared.units import canonical_unit
 
 
@@ -27,10 +33,36 @@ def _clip(value: Any) -> tuple[float, ...] | str:
     return absolute(value)
 
 
+def file_or_files(value: Any) -> str:
+    """One path, or several that are read together, as one source."""
+    files = listed_sources(value) if isinstance(value, str) else value
+    if not isinstance(files, list | tuple) or not files:
+        return absolute(value)
+    return joined_sources(map(absolute, files))
+
+
+def _boundary(value: Any) -> str:
+    return "data" if str(value).strip().lower() == "data" else absolute(value)
+
+
+def _point(value: Any) -> tuple[float, ...]:
+    """Two numbers, or a longitude and a latitude in degrees and minutes."""
+    parts = value.split(",") if isinstance(value, str) else value
+    if isinstance(parts, list | tuple) and len(parts) == 2:
+        # Hemispheres say which of the two is the longitude, in whichever order they were typed.
+        ordered = sorted(map(str, parts), key=lambda part: not re.search("[EW]", part.upper()))
+        with suppress(GeohydroError):
+            if not all(map(is_number, parts)):
+                return degrees_from_text(ordered[0], "EW"), degrees_from_text(ordered[1], "NS")
+    return numbers(value, "X,Y")
+
+
 class DemSettings(Group):
     """The DEM"""
 
-    dem: File = setting(..., "The elevation raster.", "FILE", file="raster")
+    dem: Annotated[str, BeforeValidator(file_or_files)] = setting(
+        ..., "The elevation raster, or a folder, ZIP or list of its tiles.", "FILE", file="raster"
+    )
     crs: Crs | None = setting(
         None, "The DEM's CRS, where the file lacks it or has it wrong; `local` for metres.", "CRS"
     )
@@ -41,6 +73,11 @@ class DemSettings(Group):
         ]
         | None
     ) = setting(None, "The unit of the heights. Default: from the file.")
+    z_scale: float | None = setting(
+        None,
+        "What the stored values are multiplied by. Default: the file's own scale.",
+        bounds=POSITIVE,
+    )
     nodata: float | None = setting(None, "A value that marks missing data.")
     band: int | None = setting(None, "The band that holds the heights.", bounds={"ge": 1})
     clip: Annotated[tuple[float, ...] | str, BeforeValidator(_clip)] | None = setting(
@@ -96,8 +133,15 @@ class RoutingSettings(Group):
 class BasinSettings(Group):
     """Basins and streams"""
 
-    outlet: Annotated[tuple[tuple[float, float], ...], several(lambda v: numbers(v, "X,Y"))] = (
-        setting((), "A pour point. Default: the largest basin.", "X,Y", repeats=True)
+    outlet: Annotated[tuple[tuple[float, float], ...], several(_point)] = setting(
+        (), "A pour point. Default: the largest basin.", "X,Y", repeats=True
+    )
+    outlet_area: Annotated[tuple[str, ...], several(amount("km2").func)] = setting(
+        (),
+        "The area that each --outlet should drain, which guides its snap.",
+        "AREA",
+        only=("outlet",),
+        repeats=True,
     )
     outlet_crs: Crs | None = setting(
         None, "The CRS of typed or tabled points; X is longitude. Default: the DEM's.", "CRS"
@@ -106,6 +150,13 @@ class BasinSettings(Group):
         None, "Pour points in a vector file or table, with name and area_km2.", "FILE", file="any"
     )
     all_basins: Area | None = setting(None, "Take every basin above this size, like 5km2.", "AREA")
+    boundary: Annotated[str, BeforeValidator(_boundary)] | None = setting(
+        None,
+        "Make all the land inside these polygons drain to the outlet; `data` is all that has"
+        " heights, for a DEM that was clipped to its basin.",
+        "FILE|data",
+        file="vector",
+    )
     snap: Annotated[str, amount("m", cells=True, zero=True)] | None = setting(
         None,
         "How far a point may move to a stream; 0m keeps it. Default: 200 m or 5 cells, the larger.",
@@ -120,3 +171,4 @@ class BasinSettings(Group):
     subbasins: Annotated[str, amount("km2", "outlets", "confluences", cells=True)] | None = setting(
         None, "Divide each basin at `outlets`, at `confluences`, or to about an area.", "HOW|AREA"
     )
+    strict: bool = setting(False, "Stop with an error, and write nothing, at a serious warning.")

@@ -1,6 +1,7 @@
 """How geohydro refuses input, and how it warns."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,10 @@ class GeohydroError(ValueError):
 
 Severity = Literal["serious", "caution", "note"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+# How threads, libraries that are being loaded, GDAL and GEOS say that they got no memory.
+_NO_MEMORY = (
+    "(?i)can't start new thread|failed to map segment|cannot allocate|out of memory|bad_alloc"
+)
 
 
 class GeohydroWarning(UserWarning):
@@ -31,6 +36,22 @@ class GeohydroWarning(UserWarning):
 
     def __str__(self) -> str:
         return f"{self.message} [{self.code}]"
+
+
+def severity_rank(severity: object) -> int:
+    """For sorting, with `serious` first. A result that has no severity counts as `caution`."""
+    return SEVERITIES.index(severity if severity in SEVERITIES else "caution")
+
+
+def out_of_memory(error: BaseException) -> GeohydroError | None:
+    """The error to show if this one, or its cause, comes of memory that has run out."""
+    causes = (error, error.__cause__, error.__context__)
+    if any(isinstance(e, MemoryError) or re.search(_NO_MEMORY, str(e)) for e in causes):
+        return GeohydroError(
+            "The run ran out of memory. Read a part of the DEM with --clip, use larger cells with"
+            " --resample, or allow the process more memory."
+        )
+    return None
 
 
 _collector: ContextVar[tuple[list[GeohydroWarning], set] | None] = ContextVar(

@@ -1,13 +1,29 @@
-"""Names of input files, which may pick a layer or sheet as `file.gpkg:layer`."""
+"""Names of input files, which may pick a layer or sheet as `file.gpkg:layer`.
+
+Files that are read together, such as tiles, are one source: their names with `|` between them.
+"""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from geohydro._shared.errors import GeohydroError, suggestion
 
 
+def joined_sources(sources: Iterable[str]) -> str:
+    return "|".join(sources)
+
+
+def listed_sources(source: str | Path) -> list[str]:
+    """The files of a source. A bar that belongs to a file's name stays there."""
+    parts = str(source).split("|")
+    is_list = len(parts) > 1 and all(Path(part).suffix for part in parts)
+    return parts if is_list and not _exists(Path(source)) else [str(source)]
+
+
 def split_source(source: str | Path) -> tuple[Path, str | None]:
-    """The file and the layer. A colon that belongs to the file's name or drive stays there."""
+    """The first file and its layer. A colon that belongs to a name or a drive stays there."""
+    source = listed_sources(source)[0]
     file, colon, layer = str(source).rpartition(":")
     if colon and layer and len(file) > 1 and not _exists(Path(source)) and Path(file).suffix:
         return Path(file), layer
@@ -15,7 +31,12 @@ def split_source(source: str | Path) -> tuple[Path, str | None]:
 
 
 def existing_file(source: str | Path) -> Path:
-    path = split_source(source)[0]
+    """The first file of a source, all of whose files must exist."""
+    first, *_ = (_existing(split_source(part)[0]) for part in listed_sources(source))
+    return first
+
+
+def _existing(path: Path) -> Path:
     if re.search("[\ud800-\udfff]", str(path)):
         raise GeohydroError(f"{str(path)!a} is not a name in UTF-8, which GDAL needs. Rename it.")
     if not _exists(path):

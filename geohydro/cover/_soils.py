@@ -91,6 +91,7 @@ def soil_group(label: str | float, *, drained: bool = False) -> str:
 
 def soil_of(label: object, drained: bool) -> Soil | None:
     text = re.sub(r"\.0*$", "", str(label).strip())
+    text = re.sub(r"^(hsg|(hydrologic )?(soil )?group)[\s_-]*(?=[A-D])", "", text, flags=re.I)
     if match := re.fullmatch(r"([A-D])(\s*[/-]?\s*D)?", _CODES.get(text, text).upper()):
         return Soil("D" if match[2] and not drained else match[1])
     words = _MODIFIERS.sub("", re.sub(r"[_-]", " ", text.lower())).split()

@@ -11,7 +11,13 @@ from rasterio.enums import ColorInterp, Resampling
 from rasterio.io import DatasetReader
 from rasterio.warp import reproject
 
-from geohydro._io.maps.heights import Z_UNITS, HeightReader, check_heights, height_unit
+from geohydro._io.maps.heights import (
+    Z_UNITS,
+    HeightReader,
+    check_heights,
+    height_unit,
+    stated_scale,
+)
 from geohydro._io.maps.raster import SAME_CRS, covering_window, open_raster
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, about, warn
@@ -28,6 +34,7 @@ class DemOptions:
 
     crs: str | None = None
     z_unit: str | None = None
+    z_scale: float | None = None
     nodata: float | None = None
     band: int | None = None
     clip: Bounds | str | None = None
@@ -49,6 +56,7 @@ class Dem:
     elevation_m: Floats
     grid: Grid
     metres_per_unit: float
+    z_unit_given: bool = False
 
 
 def open_dem(path: str | Path, options: DemOptions) -> DemFile:
@@ -66,14 +74,15 @@ def read_dem(file: DemFile) -> Dem:
             unit = Z_UNITS[options.z_unit]
         else:
             unit = height_unit(path, raster, band, grid.crs, options.crs)
-        reader = HeightReader(raster, band, unit, options.nodata)
+        scale = options.z_scale or stated_scale(path, raster, band)
+        reader = HeightReader(raster, band, unit, scale, options.nodata)
         heights = _resampled(reader, grid) if options.resample_m else _north_up(reader, grid)
         if file.outline is not None:
             from geohydro._io.maps.vector import touched_cells
 
             heights[~touched_cells(file.outline, grid, all_touched=True)] = np.nan
         check_heights(path, heights, reader)
-    return Dem(heights, grid, unit)
+    return Dem(heights, grid, unit, bool(options.z_unit))
 
 
 def _height_band(path: str | Path, raster: DatasetReader, band: int | None) -> int:
@@ -181,6 +190,9 @@ def _clip(
         from geohydro._io.maps.vector import read_vector
 
         shapes = read_vector(clip, crs, ["Polygon"])
+        if crs and crs.is_geographic:
+            turns = round((whole[0] + whole[2] - shapes.total_bounds[::2].sum()) / 720)
+            shapes = shapes.translate(360 * turns)
         clip, outline = tuple(shapes.total_bounds), list(shapes.geometry)
     (west, south), (east, north) = np.maximum(clip[:2], whole[:2]), np.minimum(clip[2:], whole[2:])
     if west >= east or south >= north:

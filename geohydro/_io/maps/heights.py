@@ -1,5 +1,6 @@
 """From the values that a DEM stores to heights in metres, with NaN for missing data."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,11 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from geohydro._io.maps.raster import as_float32, read_band
+from geohydro._io.maps.tiles import file_beside
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.text import figure
+from geohydro.terrain import false_zeros
 
 Z_UNITS = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "dm": 0.1, "cm": 0.01, "mm": 0.001}
 _UNIT_NAMES = {  # searched for in this order
@@ -35,6 +38,7 @@ class HeightReader:
     raster: DatasetReader
     band: int
     metres_per_unit: float
+    scale: float
     nodata: float | None
 
     def read(self, window: Window) -> Floats:
@@ -52,10 +56,19 @@ class HeightReader:
             low, high = _extremes(values)
         if low == -999 and not ((values > low) & (values < -900)).any():
             np.putmask(values, values == low, np.nan)
-        scale = self.raster.scales[self.band - 1] * self.metres_per_unit
+        scale = self.scale * self.metres_per_unit
         offset = self.raster.offsets[self.band - 1] * self.metres_per_unit
-        if (scale, offset) != (1, 0):
+        if scale != 1:
             values *= np.float32(scale)
+        if low <= 0 <= high and len(zeros := false_zeros(values)):
+            values.ravel()[zeros] = np.nan
+            warn(
+                "zero_heights",
+                "The DEM has seams or patches of zeros, well below the ground beside them. They"
+                " were taken as missing data, as between tiles or on a lake. Check the streams"
+                " there.",
+            )
+        if offset:
             values += np.float32(offset)
         return values
 
@@ -67,7 +80,7 @@ def _extremes(values: Floats) -> tuple[float, float]:
 def height_unit(
     path: str | Path, raster: DatasetReader, band: int, crs: pyproj.CRS | None, given: str | None
 ) -> float:
-    """Metres in a stored height: from a vertical CRS or the band's unit, or else by assumption."""
+    """Metres in a stored height: from a vertical CRS, the band or a .prj, or else assumed."""
     if given and given != "local" and (size := _vertical_unit(given)):
         return size
     stated = (raster.units[band - 1] or "").strip().lower().replace("_", " ")
@@ -75,6 +88,8 @@ def height_unit(
         if re.search(pattern, stated):
             return Z_UNITS[unit]
     if raster.crs and (size := _vertical_unit(raster.crs)):
+        return size
+    if size := _unit_in_old_prj(raster):
         return size
     horizontal = crs.axis_info[0].unit_conversion_factor if crs and crs.is_projected else 1.0
     in_feet = abs(horizontal - Z_UNITS["ft"]) < 1e-3
@@ -86,6 +101,36 @@ def height_unit(
             f" are not, slopes and travel times are wrong: add --z-unit {other}.",
         )
     return horizontal if in_feet else 1.0
+
+
+def _unit_in_old_prj(raster: DatasetReader) -> float | None:
+    """From the line `Zunits` of Arc/Info's .prj, which GDAL passes over."""
+    for file in raster.files:
+        text = file_beside(file, f"{Path(file).stem}.prj")
+        text = text or (file_beside(file, "prj.adf") if file.endswith(".adf") else None)
+        if found := re.search(
+            rb"^zunits\s+(feet|meters|[1-9][\d.]*)\s*$", text or b"", re.I | re.M
+        ):
+            word = found[1].decode().lower()
+            # A number says how many of the units make a metre.
+            return {"feet": Z_UNITS["ft"], "meters": 1.0}.get(word) or 1 / float(word)
+    return None
+
+
+def stated_scale(path: str | Path, raster: DatasetReader, band: int) -> float:
+    """The file's scale. Only whole numbers need one, so on floats it may be a leftover."""
+    scale = float(raster.scales[band - 1])
+    if scale != 1 and raster.dtypes[band - 1].startswith("float"):
+        is_decimal = scale > 0 and abs(math.log10(scale) - round(math.log10(scale))) < 1e-6
+        warn(
+            "scale_on_floats",
+            f"{path} stores floating-point values and also a scale of {scale:g}, which was applied."
+            " Such a scale is often left over from whole numbers, and makes every slope wrong. Add"
+            f" --z-scale 1 if the values are already heights, or --z-scale {scale:g} to"
+            " confirm it.",
+            "serious" if is_decimal else "caution",
+        )
+    return scale
 
 
 def _vertical_unit(crs: object) -> float | None:
@@ -109,9 +154,9 @@ def check_heights(path: str | Path, heights: Floats, stored_value: HeightReader)
         # The foot of an even slope is one value too, but on one side only and one cell deep.
         if share > 0.6 or min(share, 2 * (inner == value).mean()) > _COLLAR_SHARE:
             raster, band = stored_value.raster, stored_value.band - 1
-            stored = (value / stored_value.metres_per_unit - raster.offsets[band]) / raster.scales[
-                band
-            ]
+            stored = (
+                value / stored_value.metres_per_unit - raster.offsets[band]
+            ) / stored_value.scale
             warn(
                 "nodata_collar",
                 f"{path}: {share:.0%} of its border has the one value {stored:.6g}, which was taken"

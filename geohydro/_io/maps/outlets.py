@@ -6,18 +6,22 @@ import numpy as np
 import pyproj
 
 from geohydro._io.maps.vector import read_vector
+from geohydro._io.tables.places import LATITUDE, LONGITUDE, USGS_AREA, degrees_in
 from geohydro._io.tables.table import Table, TableOptions, attribute_table, read_table
 from geohydro._io.tables.table_header import split_unit
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.limits import MAX_OUTLETS
 from geohydro._shared.sources import split_source
+from geohydro._shared.units import convert
 from geohydro.terrain import usable_crs
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".tab")
-_NAMES = ("name", "gauge", "station", "site", "site_no", "label", "outlet", "id")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".tab", ".rdb")
+_NAMES = (
+    *("name", "gauge", "station", "site", "site_no", "label", "outlet", "id"),
+    *("station_nm", "monitoring_location_name"),
+)
 _X, _Y = ("x", "easting", "east", "x_m"), ("y", "northing", "north", "y_m")
-_LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 
 
 @dataclass(frozen=True)
@@ -44,11 +48,11 @@ def read_places(
     """A table's x and y are in `table_crs`; its longitude and latitude are WGS 84 by default."""
     crs = None
     if split_source(source)[0].suffix.lower() in TABLE_SUFFIXES:
-        expected = (*_X, *_Y, *_LONGITUDE, *_LATITUDE, *_NAMES, "area")
+        expected = (*_X, *_Y, *LONGITUDE, *LATITUDE, *_NAMES, "area")
         table = read_table(source, expected=expected, options=options)
         x, y, crs = _coordinates(table, table_crs)
     else:
-        points = read_vector(source, dem_crs, ["Point"], default_crs=table_crs)
+        points = read_vector(source, dem_crs, ["Point"], default_crs=table_crs, skips_others=True)
         points = points.explode(ignore_index=True)
         table, x, y = attribute_table(source, points), points.geometry.x, points.geometry.y
     if len(table) > MAX_OUTLETS:
@@ -64,17 +68,18 @@ def read_places(
 
 
 def _coordinates(table: Table, crs: pyproj.CRS | None) -> tuple[Floats, Floats, pyproj.CRS | None]:
-    if table.find(*_LONGITUDE) and not (table.find(*_X) and crs and crs.is_projected):
-        x, y = table.require(*_LONGITUDE), table.require(*_LATITUDE)
+    if table.find(*LONGITUDE) and not (table.find(*_X) and crs and crs.is_projected):
+        x, y = table.require(*LONGITUDE), table.require(*LATITUDE)
         crs = crs if crs and crs.is_geographic else pyproj.CRS("EPSG:4326")
-    else:
-        x, y = table.require(*_X), table.require(*_Y)
-    return table.numbers(x), table.numbers(y), crs
+        return degrees_in(table, x, "EW"), degrees_in(table, y, "NS"), crs
+    return table.numbers(table.require(*_X)), table.numbers(table.require(*_Y)), crs
 
 
 def _areas_m2(table: Table) -> Floats:
     """NaN or 0 where none is expected."""
     column = table.find_quantity("area", "expected_area", "drainage_area", unit="m2")
+    if column is None and (in_mi2 := table.find(USGS_AREA)):
+        return table.numbers(in_mi2, blanks=True) * convert(1.0, "mi2", "m2")
     if column is None:
         return np.zeros(len(table))
     if split_unit(column)[1] is None and all(map(_is_bare, table.text(column, blanks=True))):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import rasterio
 from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
@@ -14,6 +15,7 @@ from rasterio.io import DatasetReader
 from rasterio.warp import reproject
 from rasterio.windows import Window as RasterWindow
 
+from geohydro._io.maps.tiles import mosaic, tiles_of
 from geohydro._shared.arrays import Floats
 from geohydro._shared.compute import thread_count
 from geohydro._shared.errors import GeohydroError, warn
@@ -32,7 +34,7 @@ def open_raster(source: str | Path) -> Iterator[DatasetReader]:
     try:
         with (
             rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES),
-            _open(path, layer) as raster,
+            _open_source(source, path, layer) as raster,
         ):
             if raster.transform.is_identity:
                 raise GeohydroError(
@@ -47,26 +49,32 @@ def open_raster(source: str | Path) -> Iterator[DatasetReader]:
         ) from None
 
 
-def _open(path: Path, layer: str | None) -> DatasetReader:
+def _open_source(source: str | Path, path: Path, layer: str | None) -> DatasetReader:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        raster = rasterio.open(path)
-        layers = {name.rpartition(":")[2]: name for name in raster.subdatasets}
-        if layer and not layers and raster.tags().get("IDENTIFIER") != layer:
-            raster.close()
-            raise GeohydroError(f"{path} holds one raster, and no '{layer}'. Drop :{layer}.")
-        if raster.driver == "GTiff" and raster.compression and thread_count() > 1:
-            raster.close()  # threads speed up unpacking, but slow down a plain copy
-            return rasterio.open(path, num_threads=thread_count())
-        if raster.count and (layer is None or not layers):
-            return raster
+        if (tiles := tiles_of(source)) is None:
+            return _open(path, layer)
+        return rasterio.open(tiles[0] if len(tiles) == 1 else mosaic(source, tiles))
+
+
+def _open(path: Path, layer: str | None) -> DatasetReader:
+    raster = rasterio.open(path)
+    layers = {name.rpartition(":")[2]: name for name in raster.subdatasets}
+    if layer and not layers and raster.tags().get("IDENTIFIER") != layer:
         raster.close()
-        if layer not in layers:
-            raise GeohydroError(
-                f"{path} holds the rasters {', '.join(layers) or '(none)'}."
-                f" Name one, like {path.name}:{next(iter(layers), 'name')}."
-            )
-        return rasterio.open(layers[str(layer)])
+        raise GeohydroError(f"{path} holds one raster, and no '{layer}'. Drop :{layer}.")
+    if raster.driver == "GTiff" and raster.compression and thread_count() > 1:
+        raster.close()  # threads speed up unpacking, but slow down a plain copy
+        return rasterio.open(path, num_threads=thread_count())
+    if raster.count and (layer is None or not layers):
+        return raster
+    raster.close()
+    if layer not in layers:
+        raise GeohydroError(
+            f"{path} holds the rasters {', '.join(layers) or '(none)'}."
+            f" Name one, like {path.name}:{next(iter(layers), 'name')}."
+        )
+    return rasterio.open(layers[str(layer)])
 
 
 def read_band(raster: DatasetReader, band: int, window: RasterWindow | None) -> Floats:
@@ -97,7 +105,13 @@ def sample_raster(source: str | Path, grid: Grid) -> Floats:
         if (crs is None) != (grid.crs is None):
             warn_crs_assumed(source, crs is None)
         same = crs is None or grid.crs is None or crs == grid.crs
-        if same and (window := aligned_window(raster, grid)):
+        if turns := _turns(raster, grid, crs):
+            values = np.full(grid.shape, np.nan, np.float32)
+            for turn in turns:
+                part = np.full(grid.shape, np.nan, np.float32)
+                _warp(raster, part, grid.moved_east(turn), same)
+                np.copyto(values, part, where=np.isnan(values))
+        elif same and (window := aligned_window(raster, grid)):
             values = read_band(raster, 1, window)
             if raster.nodata is not None:
                 values[values == as_float32(raster.nodata)] = np.nan
@@ -107,6 +121,28 @@ def sample_raster(source: str | Path, grid: Grid) -> Floats:
         if (raster.scales[0], raster.offsets[0]) != (1, 0):
             values = values * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
     return values
+
+
+def _turns(raster: DatasetReader, grid: Grid, crs: pyproj.CRS | None) -> list[float]:
+    """The moves in longitude that lay the grid on the raster, if either counts beyond 180°."""
+    if not (crs and crs.is_geographic and grid.crs and grid.crs.is_geographic):
+        return []
+    (west, _, east, _), (left, right) = grid.bounds, sorted(raster.bounds[::2])
+    turns = [turn for turn in (0.0, -360.0, 360.0) if west + turn < right and east + turn > left]
+    return turns if any(turns) else []
+
+
+def extent_text(source: str | Path) -> str:
+    """Where a raster lies, for a message."""
+    with open_raster(source) as raster:
+        return bounds_text(Grid(raster.transform, usable_crs(raster.crs), raster.shape))
+
+
+def bounds_text(grid: Grid) -> str:
+    if grid.crs is None:
+        return "x {0:.8g} to {2:.8g}, y {1:.8g} to {3:.8g}".format(*grid.bounds)
+    degrees = grid.bounds_in(pyproj.CRS("EPSG:4326"))
+    return "longitude {0:.3f} to {2:.3f}, latitude {1:.3f} to {3:.3f}".format(*degrees)
 
 
 def _warp(raster: DatasetReader, values: Floats, grid: Grid, same_crs: bool) -> None:

@@ -18,9 +18,9 @@ from rasterio import features
 from geohydro._io.maps.plain_path import plain_path
 from geohydro._io.maps.raster import warn_crs_assumed
 from geohydro._shared.arrays import Bools
-from geohydro._shared.errors import GeohydroError
+from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.sources import existing_file, split_source
-from geohydro.terrain import Grid, usable_crs
+from geohydro.terrain import Bounds, Grid, usable_crs
 
 Shape = Literal["Point", "Line", "Polygon"]
 _DIMENSIONS = {"Point": 0, "Line": 1, "Polygon": 2}
@@ -45,21 +45,23 @@ def read_vector(
     suits: Callable[[list[str]], bool] | None = None,
     near: Grid | None = None,
     default_crs: pyproj.CRS | None = None,
+    skips_others: bool = False,
 ) -> gpd.GeoDataFrame:
     """The features of `file` or `file:layer`, in `crs`. All must be of the given shapes.
 
     Of several layers, the one with such shapes is read, and of those the one whose field names
     `suits` accepts. With `near`, features far from that grid are left out.
-    `default_crs` is that of a file which states none.
+    `default_crs` is that of a file which states none. With `skips_others`, features of other
+    shapes are left out instead of refused.
     """
     path = existing_file(source)
     try:
         with warnings.catch_warnings(), plain_path(path) as file:
             warnings.simplefilter("ignore")  # GDAL's remarks on measures, winding and versions
             layer = _choose_layer(source, file, shapes, suits)
-            own_crs = usable_crs(pyogrio.read_info(file, layer=layer)["crs"]) or default_crs
-            box = near.bounds_in(own_crs) if near else None
-            box = box if box and np.isfinite(box).all() and box[0] < box[2] else None
+            info = pyogrio.read_info(file, layer=layer)
+            own_crs = usable_crs(info["crs"]) or default_crs
+            box = _box(near, own_crs, info["total_bounds"]) if near else None
             frame = pyogrio.read_dataframe(
                 file, layer=layer, bbox=box, force_2d=True, on_invalid="fix"
             )
@@ -67,6 +69,14 @@ def read_vector(
         raise GeohydroError(f"{path} cannot be read: {error}. Export it again.") from None
     frame = frame[~(frame.geometry.isna() | frame.geometry.is_empty)].reset_index(drop=True)
     wrong = ~np.isin(shapely.get_dimensions(frame.geometry), [_DIMENSIONS[s] for s in shapes])
+    if skips_others and wrong.any() and not wrong.all():
+        warn(
+            "features_skipped",
+            f"{source}: {wrong.sum():,} of its features are not {_plural(shapes)}, and were"
+            " left out.",
+            "note",
+        )
+        frame, wrong = frame[~wrong].reset_index(drop=True), wrong[~wrong]
     if wrong.any() or (frame.empty and near is None):
         found = frame.geom_type[wrong].iloc[0] if wrong.any() else "no"
         raise GeohydroError(f"{source} holds {found} features. Give {_plural(shapes)}.")
@@ -79,7 +89,28 @@ def read_vector(
         raise GeohydroError(
             f"{source} has coordinates that do not fit its CRS, {own_crs.name}. Correct the CRS."
         )
-    return frame
+    return _turned_to(near, frame) if near else frame
+
+
+def _box(grid: Grid, crs: pyproj.CRS | None, extent: Bounds | None) -> Bounds | None:
+    """The grid's bounds in a file's coordinates, or None where no one box can stand for it."""
+    west, south, east, north = grid.bounds_in(crs)
+    if not (np.isfinite([west, south, east, north]).all() and west < east):
+        return None
+    if crs and crs.is_geographic and (max(-west, east) > 180 or (extent and extent[2] > 180)):
+        return -360, south, 360, north  # one of the two may count longitudes from 0 to 360
+    return west, south, east, north
+
+
+def _turned_to(grid: Grid, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The features, with their longitudes counted as the grid counts them."""
+    shapes = frame.geometry.to_numpy()
+    turns = grid.turn_to(shapely.bounds(shapes)[:, ::2].mean(axis=1))
+    if not turns.any():
+        return frame
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    points[:, 0] += turns[owner]
+    return frame.set_geometry(shapely.set_coordinates(shapes.copy(), points), crs=frame.crs)
 
 
 def _choose_layer(
@@ -99,6 +130,8 @@ def _choose_layer(
     if len(fitting) > 1:
         kinds = (*shapes, "Unknown", "Geometry")
         fitting = [name for name in fitting if any(kind in layers[name] for kind in kinds)]
+    if len(fitting) > 1 and "waypoints" in fitting:
+        fitting = ["waypoints"]  # a GPX file has layers for the points along its tracks too
     if len(fitting) > 1 and suits:
         fitting = [n for n in fitting if suits(list(pyogrio.read_info(file, layer=n)["fields"]))]
     if len(fitting) != 1:

@@ -5,19 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from geohydro._io.tables.places import LATITUDE, LONGITUDE, USGS_AREA, degrees_in
 from geohydro._io.tables.table import Table, TableOptions, read_table
 from geohydro._io.tables.table_header import same_name, split_unit
 from geohydro._io.tables.table_numbers import readings
 from geohydro._shared.errors import GeohydroError, suggestion
 
 _ALIASES = {
-    "name": ("job", "site", "id"),
+    "name": ("job", "site", "id", "site_no"),
     "x": ("easting",),
     "y": ("northing",),
-    "longitude": ("lon", "long", "lng"),
-    "latitude": ("lat",),
-    "notes": ("note", "comment", "comments", "remarks", "description"),
+    "longitude": LONGITUDE,
+    "latitude": LATITUDE,
+    "outlet_area": ("area", "expected_area", "drainage_area", USGS_AREA),
+    "notes": ("note", "comment", "comments", "remarks", "description", "station_nm"),
 }
+_HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 # These are words, or several numbers, even where a cell looks like one number.
 _NEVER_NUMBERS = ("name", "notes", "dem", "outlet", "clip")
 
@@ -50,7 +53,7 @@ def _meaning(table: Table, column: str, spellings: dict[str, str]) -> tuple[str,
     for stem, unit in ((column, None), split_unit(column)):
         for spelling, name in spellings.items():
             if same_name(spelling, stem):
-                return name, unit or ""
+                return name, "mi2" if spelling == USGS_AREA else unit or ""
     raise GeohydroError(
         f"{table.source}: the column '{table.headings[column]}' is not a setting that a job can"
         f" have.{suggestion(column, spellings)} Rename it, or call it notes to have it ignored."
@@ -67,9 +70,12 @@ def _cells(table: Table, column: str, name: str, unit: str) -> list[str]:
     ]
     if name in _NEVER_NUMBERS:
         return cells
+    if name in _HEMISPHERES:
+        degrees = degrees_in(table, column, _HEMISPHERES[name], blanks=True)
+        return ["" if np.isnan(angle) else f"{angle:.15g}" for angle in degrees]
     numeric = np.flatnonzero([bool(readings(cell)) for cell in cells])
     if len(numeric):
-        ending = "" if name in _ALIASES else unit  # coordinates are in the units of their CRS
+        ending = "" if name in ("x", "y") else unit  # coordinates are in the units of their CRS
         for position, value in zip(numeric, table.select(numeric).numbers(column), strict=True):
             cells[position] = f"{value:.15g}{ending}"
     return cells

@@ -1,24 +1,24 @@
 """The cover stage: from maps of land cover and soils to each cell's curve number and roughness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyproj
 
-from geohydro._io.maps.class_maps import ClassMap, read_land_cover, read_soils
+from geohydro._io.maps.class_maps import ClassMap, is_polygons, read_land_cover, read_soils
 from geohydro._io.maps.legend import read_legend
-from geohydro._io.maps.raster import open_raster
+from geohydro._io.maps.raster import bounds_text, extent_text, open_raster
+from geohydro._io.maps.soil_keys import read_soil_groups, table_beside
 from geohydro._pipeline.basin.basin import Basin
-from geohydro._pipeline.basin.cover_maps import MOST_GAP, Layer, Sampler
+from geohydro._pipeline.basin.cover_legend import check_not_land_cover, with_legend
+from geohydro._pipeline.basin.cover_maps import Layer, Sampler
 from geohydro._pipeline.basin.footprint import Footprint
 from geohydro._settings.fields import is_file
 from geohydro._shared.arrays import Floats
-from geohydro._shared.errors import about, warn
+from geohydro._shared.errors import GeohydroError, warn
 from geohydro._shared.table_options import TableOptions
 from geohydro.cover import (
     GROUPS,
-    LEGENDS,
     SOILS,
     CellCover,
     Condition,
@@ -27,13 +27,13 @@ from geohydro.cover import (
     cell_cover,
     depends_on_soil,
     legend,
-    recognise_legend,
     soil_of,
 )
 from geohydro.terrain import Grid
 
 _COVER_SPACING_M, _SOIL_SPACING_M = 3.0, 30.0  # of the samples, where a map is polygons
-_PADDING_CODES = (0, 127, 128, 250, 255)  # what fills a map's margin when nodata is undeclared
+_LOWEST_CURVE_NUMBER = 30  # in TR-55
+_LEAST_KEY = 1000  # SSURGO's keys are larger than any code of a soil group
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +46,7 @@ class CoverOptions:
     condition: Condition
     soils: str | None
     soil_field: str | None
+    soil_table: str | None
     soil_fallback: str | None
     drained: bool
     impervious: str | None
@@ -61,6 +62,7 @@ class CoverFiles:
 
     options: CoverOptions
     own_legend: Legend | None
+    tables: TableOptions
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,14 @@ def open_cover(options: CoverOptions, grid: Grid, tables: TableOptions) -> Cover
     for source in filter(is_file, (options.impervious, options.curve_number)):
         with open_raster(str(source)):
             pass
-    return CoverFiles(options, own_legend)
+    if options.soil_table:
+        read_soil_groups(options.soil_table, tables)
+    if options.impervious and options.impervious == options.land_cover:
+        raise GeohydroError(
+            f"--impervious: {options.impervious} is the land cover, whose class codes are no"
+            " percentages. Give a raster of the impervious percentage, or drop the flag."
+        )
+    return CoverFiles(options, own_legend, tables)
 
 
 def read_cover_maps(files: CoverFiles, footprint: Footprint, cell_m: float) -> CoverMaps:
@@ -95,17 +104,28 @@ def read_cover_maps(files: CoverFiles, footprint: Footprint, cell_m: float) -> C
     sampler = Sampler(footprint, cell_m, {s: m for s, m in spacings_m.items() if is_file(s)})
     if options.land_cover:
         found = read_land_cover(options.land_cover, options.cover_field, sampler.grid)
-        used_legend = files.own_legend or _built_in_legend(options, sampler, found)
+        if (found.index < 0).all():
+            raise _misses(options.land_cover, footprint.grid)
+        given = files.own_legend or (
+            legend(options.legend, options.condition) if options.legend else None
+        )
+        found, used_legend = with_legend(
+            options.land_cover, found, given, options.condition, sampler
+        )
         known = {row.code: i for i, row in enumerate(used_legend.classes)}
         meaning = [*(known.get(label, -1) for label in found.labels), -1]  # type: ignore[call-overload]
         advice = f"Check its extent, and that its legend is {used_legend.name} (--legend)."
         layers["cover"] = sampler.classes(options.land_cover, found, meaning, advice)
     if is_file(options.soils):
-        layers["soils"] = _soil_layer(options, sampler)
+        layers["soils"] = _soil_layer(files, sampler)
     if options.impervious:
         layers["impervious"] = sampler.numbers(options.impervious, least=0, what="percentages")
+        check_not_land_cover(options.impervious, layers["impervious"].values, "percentages", 100)
     if isinstance(options.curve_number, str):
         layers["given"] = sampler.numbers(options.curve_number, least=1, what="curve numbers")
+        check_not_land_cover(
+            options.curve_number, layers["given"].values, "curve numbers", _LOWEST_CURVE_NUMBER
+        )
     return CoverMaps(options, footprint, used_legend, layers)
 
 
@@ -135,24 +155,36 @@ def cover_of(basin: Basin, maps: CoverMaps) -> CellCover:
     )
 
 
-def _built_in_legend(options: CoverOptions, sampler: Sampler, found: ClassMap) -> Legend:
-    name = options.legend
-    if name is None:
-        shares = sampler.shares(found)
-        zero_is_a_class = any(
-            0 in codes and shares.keys() <= codes.keys() for codes in LEGENDS.values()
+def _misses(source: str, basins: Grid) -> GeohydroError:
+    extent = "" if is_polygons(source) else f" It covers {extent_text(source)}."
+    return GeohydroError(
+        f"{source} has no data at the basin, which lies at {bounds_text(basins)}.{extent} Check its"
+        " CRS, or give a map that covers the basin."
+    )
+
+
+def _with_groups(found: ClassMap, files: CoverFiles) -> tuple[ClassMap, str]:
+    """The map with groups in place of any SSURGO keys, and advice on what then has no group."""
+    options, advice = files.options, "Check its extent and --soil-field"
+    has_keys = any(isinstance(label, int) and label >= _LEAST_KEY for label in found.labels)
+    table = options.soil_table or (table_beside(str(options.soils)) if has_keys else None)
+    if table is None:
+        keys = "If these are SSURGO's map-unit keys, give its table muaggatt with --soil-table"
+        return found, keys if has_keys else advice
+    if found.labels and not any(isinstance(label, int) for label in found.labels):
+        raise GeohydroError(
+            f"--soil-table needs map-unit keys, but {options.soils} was read as groups or textures."
+            " Drop the flag, or name the field of keys with --soil-field."
         )
-        if not zero_is_a_class:
-            shares = {code: share for code, share in shares.items() if code not in _PADDING_CODES}
-        west, south, *_ = sampler.grid.bounds_in(pyproj.CRS("EPSG:4326"))
-        in_europe = sampler.grid.crs is not None and -32 < west < 45 and south > 27
-        with about(options.land_cover):
-            name = recognise_legend(shares, MOST_GAP, in_europe)
-    return legend(name, options.condition)
+    groups: dict[Any, str] = read_soil_groups(table, files.tables)
+    labels: list[object] = [groups.get(key) or f"map unit {key}" for key in found.labels]
+    return replace(found, labels=labels), f"Check its extent, and those units' groups in {table}"
 
 
-def _soil_layer(options: CoverOptions, sampler: Sampler) -> Layer:
+def _soil_layer(files: CoverFiles, sampler: Sampler) -> Layer:
+    options = files.options
     found = read_soils(str(options.soils), options.soil_field, sampler.grid)
+    found, advice = _with_groups(found, files)
     fallback = GROUPS.index(options.soil_fallback) if options.soil_fallback else -1
     soils = [soil_of(label, options.drained) for label in found.labels]
     sets_runoff = options.loses_by_curve_number and options.curve_number is None
@@ -163,13 +195,13 @@ def _soil_layer(options: CoverOptions, sampler: Sampler) -> Layer:
             " texture ignore shallow rock and water tables, and can give far too little runoff."
             " Check them in the cover table against a soil survey.",
         )
-    meaning = [*(SOILS.index(soil) if soil else fallback for soil in soils), fallback]
-    advice = "Check its extent and --soil-field, or name a group for them with --soil-fallback."
-    return sampler.classes(str(options.soils), found, meaning, advice)
+    meaning = [*(SOILS.index(soil) if soil else -1 for soil in soils), -1]
+    advice += "." if options.soil_fallback else ", or name a group for them with --soil-fallback."
+    return sampler.classes(str(options.soils), found, meaning, advice, fallback)
 
 
 def _as_share(source: str, percent: Floats) -> Floats:
     if 0 < percent.max() <= 1 and (percent % 1).any():
-        warn("impervious_as_share", f"{source} runs from 0 to 1, so 1 was taken as 100%.")
+        warn("impervious_as_share", f"{source} runs from 0 to 1, so 1 was taken as 100%.", "note")
         return percent
     return percent / 100

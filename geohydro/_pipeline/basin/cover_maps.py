@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geohydro._io.maps.class_maps import ClassMap, is_polygons
+from geohydro._io.maps.class_maps import ClassMap, is_polygons, sand_and_clay
 from geohydro._io.maps.raster import cells_across, sample_raster
 from geohydro._pipeline.basin.footprint import Footprint
 from geohydro._shared.arrays import Bools, Floats, Ints
@@ -15,6 +15,7 @@ from geohydro._shared.errors import GeohydroError, warn
 from geohydro.cover import fill_from_nearest
 
 MOST_GAP = 0.05
+_MOST_FALLBACK = 0.5
 _MOST_SAMPLES = 50e6
 _MOST_ACROSS = 32
 
@@ -28,6 +29,7 @@ class Layer:
     gap: Ints | None  # where a sample was filled: the position of its cause; elsewhere -1
     causes: list[str]
     advice: str
+    fallback: Bools | None = None  # the samples that took the user's value for gaps
 
     def over(self, cells: Ints, area_m2: Floats, matters: Bools | None = None) -> np.ndarray:
         """The samples of one basin, unless too many of those that matter are gaps."""
@@ -36,7 +38,19 @@ class Layer:
             at, sample = np.nonzero(gap >= 0 if matters is None else (gap >= 0) & matters)
             shares = np.bincount(gap[at, sample], area_m2[at]) / (area_m2.sum() * gap.shape[1])
             self._judge(shares)
+        if self.fallback is not None:
+            taken = self.fallback[cells] if matters is None else self.fallback[cells] & matters
+            self._tell_of_fallback(float(taken.mean(axis=1) @ area_m2 / area_m2.sum()))
         return self.values[cells]
+
+    def _tell_of_fallback(self, share: float) -> None:
+        if share:
+            warn(
+                "soil_fallback_used",
+                f"{self.source} gives no soil group for {_percent(share)} of the basin, which took"
+                f" that of --soil-fallback. {self.advice}",
+                "serious" if share > _MOST_FALLBACK else "caution" if share > MOST_GAP else "note",
+            )
 
     def _judge(self, shares: Floats) -> None:
         if not shares.any():
@@ -48,7 +62,11 @@ class Layer:
                 f"{self.source} cannot be used for {_percent(shares.sum())} of the basin:"
                 f" {listing}. At most {MOST_GAP:.0%} can be filled in. {self.advice}"
             )
-        warn("cover_gap", f"{self.source}: {listing} of the basin took the nearest value.")
+        warn(
+            "cover_gap",
+            f"{self.source}: {listing} of the basin took the nearest value.",
+            "note" if shares.sum() < MOST_GAP / 5 else "caution",
+        )
 
 
 def _percent(share: float) -> str:
@@ -61,19 +79,27 @@ class Sampler:
     def __init__(self, footprint: Footprint, size_m: float, sources: dict[str, float]) -> None:
         """`sources` has each map, with the spacing in metres of its samples if it is polygons."""
         across = [
-            size_m / spacing if is_polygons(source) else cells_across(source, footprint.grid)
+            size_m / spacing if is_polygons(file) else cells_across(file, footprint.grid)
             for source, spacing in sources.items()
+            for file in sand_and_clay(source) or [source]
         ]
         affordable = math.isqrt(int(_MOST_SAMPLES / math.prod(footprint.grid.shape)))
         self.factor = max(1, min(math.ceil(max(across, default=1) - 0.1), affordable, _MOST_ACROSS))
         self.grid = footprint.grid.finer(self.factor)
         self._footprint = footprint
 
-    def classes(self, source: str, found: ClassMap, meaning: list[int], advice: str) -> Layer:
-        """`meaning` is the value for each label and, last, for none; -1 makes a gap."""
+    def classes(
+        self, source: str, found: ClassMap, meaning: list[int], advice: str, fallback: int = -1
+    ) -> Layer:
+        """`meaning` is the value for each label and, last, for none. -1 is a gap, or `fallback`."""
         table = np.array(meaning, np.min_scalar_type(-max(meaning) - 2))
-        causes = ["no data", *(f"the value {label!r}" for label in found.labels)]
+        causes = ["no data"]
+        causes += ["no class" if name is None else f"the value {name!r}" for name in found.labels]
         values = table[found.index]
+        if fallback >= 0:
+            lacking = self._by_cell(values < 0)
+            values = np.where(lacking, fallback, self._by_cell(values))
+            return Layer(source, values, None, causes, advice, lacking)
         return self._layer(source, values, values >= 0, found.index + 1, causes, advice)
 
     def numbers(self, source: str, *, least: float, what: str) -> Layer:

@@ -17,6 +17,7 @@ from geohydro.terrain import (
     Drainage,
     Grid,
     Snapped,
+    check_area,
     codes_of,
     end_of_sink,
     snap,
@@ -64,8 +65,7 @@ def to_dem(x: float, y: float, crs: pyproj.CRS | None, grid: Grid) -> tuple[floa
         )
     if crs is not None and grid.crs is not None:
         x, y = _transformer(crs, grid.crs).transform(x, y)
-    wraps = grid.crs is not None and grid.crs.is_geographic and x < 0 and grid.bounds[2] > 181
-    return x + 360 * wraps, y
+    return x + float(grid.turn_to(x)) if -180 <= x <= 360 else x, y
 
 
 def _cell(x: float, y: float, crs: pyproj.CRS | None, grid: Grid) -> tuple[float, float] | None:
@@ -126,7 +126,10 @@ def choose_outlets(
     first_at: dict[tuple[int, int], Outlet] = {}
     for basin_id, point in enumerate(points, start=1):
         with about_basin(basin_id):
-            at = snapped(point, options, drainage, "The outlet")
+            if (at := terrain.mouths.get(basin_id - 1)) is None:
+                at = snapped(point, options, drainage, "The outlet")
+            elif point.place.area_m2:
+                check_area(drainage.upstream_area_m2[at.row, at.column], point.place.area_m2)
             cell = at.row, at.column
             if terrain.sinks is not None:
                 cell = end_of_sink(terrain.codes, terrain.sinks, *cell)

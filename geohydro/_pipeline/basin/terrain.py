@@ -1,6 +1,6 @@
 """The terrain stage: from the DEM and what the user knows of the ground, to its drainage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,8 @@ from rasterio.fill import fillnodata
 from geohydro._io.maps.dem import Dem
 from geohydro._io.maps.raster import aligned_window, open_raster, sample_raster
 from geohydro._io.maps.vector import read_vector, touched_cells
-from geohydro._shared.arrays import Bools, Floats
+from geohydro._pipeline.basin.boundary import Boundary, find_mouths, land_inside
+from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.errors import GeohydroError, about, warn
 from geohydro._shared.text import area_text
 from geohydro.terrain import (
@@ -19,8 +20,11 @@ from geohydro.terrain import (
     Codes,
     Drainage,
     Grid,
+    Snapped,
     breach,
+    bridge_gaps,
     codes_of,
+    direct_within_rim,
     directions_from_codes,
     drainage_of,
     fill_and_direct,
@@ -32,6 +36,8 @@ from geohydro.terrain import (
     steering_surface,
     stop_flow_in,
 )
+
+_MUCH_LOST = 0.25  # of the DEM
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,12 +64,20 @@ class Terrain:
     sinks: Bools | None = None
     overflowing: Drainage | None = None  # as if the sinks spilled
     burnt: Bools | None = None
+    is_bounded: bool = False
+    mouths: dict[int, Snapped] = field(default_factory=dict)
+    """The outlets by which a boundary drains, by their position among its points."""
+    rim_may_be_divide: bool = False
+    z_unit_given: bool = False
 
 
-def build_terrain(dem: Dem, options: Conditioning) -> tuple[Terrain, Drainage]:
+def build_terrain(
+    dem: Dem, options: Conditioning, boundary: Boundary | None = None
+) -> tuple[Terrain, Drainage]:
     grid, geometry = dem.grid, dem.grid.geometry
     marked = _marked_sinks(options.sinks, grid) if options.sinks else None
-    ground, marked = _without_voids(dem.elevation_m, grid, marked)
+    all_ground, marked = _without_voids(_without_gaps(dem.elevation_m, grid), grid, marked)
+    ground = land_inside(boundary, all_ground, grid) if boundary else all_ground
     steered = _steered(options, ground, grid)
     sinks = None
     if options.sinks or options.sink_depth_m or options.sink_area_m2:
@@ -72,12 +86,26 @@ def build_terrain(dem: Dem, options: Conditioning) -> tuple[Terrain, Drainage]:
         overflowing = _foreign_drainage(options, ground, steered, grid)
     else:
         overflowing = _own_drainage(options, ground, steered, sinks, geometry)
-    burnt = steered < ground if options.burn else None
-    if sinks is None:
-        return Terrain(ground, codes_of(overflowing), burnt=burnt), overflowing
-    stopped = stop_flow_in(codes_of(overflowing), sinks)
-    drainage = drainage_of(overflowing.elevation_m, stopped, geometry)
-    return Terrain(ground, stopped, sinks, overflowing, burnt), drainage
+    mouths = find_mouths(boundary, overflowing) if boundary else None
+    if mouths:
+        rim = mouths.cells, codes_of(overflowing)
+        del overflowing  # to make room for the second routing
+        overflowing = _own_drainage(options, ground, steered, sinks, geometry, rim)
+    drainage = overflowing
+    if sinks is not None:
+        stopped = stop_flow_in(codes_of(overflowing), sinks)
+        drainage = drainage_of(overflowing.elevation_m, stopped, geometry)
+    terrain = Terrain(
+        ground_m=all_ground,
+        codes=codes_of(drainage),
+        sinks=sinks,
+        overflowing=None if sinks is None else overflowing,
+        burnt=steered < ground if options.burn else None,
+        is_bounded=mouths is not None,
+        mouths=mouths.of_points if mouths else {},
+        z_unit_given=dem.z_unit_given,
+    )
+    return terrain, drainage
 
 
 def _own_drainage(
@@ -86,19 +114,24 @@ def _own_drainage(
     steered: Floats,
     sinks: Bools | None,
     geometry: CellGeometry,
+    rim: tuple[Ints, Codes] | None = None,
 ) -> Drainage:
-    surface, bed = steered, ground
+    """`rim` has the mouths of a boundary, and the directions that the land has without one."""
+    breaching = None
     if options.breach_length_m:
         may_cut = np.ones(ground.shape, np.bool_) if sinks is None else ~sinks
         if steered is not ground:
             may_cut &= steered <= ground  # not the walls
-        surface = bed = breach(steered, geometry, options.breach_length_m, may_cut)
-        if steered is not ground:
-            bed = np.where(steered == ground, surface, ground)
-    filled, codes = fill_and_direct(surface, geometry)
-    return drainage_of(
-        filled if steered is ground else raise_along_flow(bed, codes), codes, geometry
-    )
+        breaching = options.breach_length_m, may_cut
+    if rim:
+        surface, codes = direct_within_rim(steered, geometry, *rim, breaching)
+    else:
+        surface = breach(steered, geometry, *breaching) if breaching else steered
+        filled, codes = fill_and_direct(surface, geometry)
+        if steered is ground:
+            return drainage_of(filled, codes, geometry)
+    bed = np.where(steered == ground, surface, ground) if breaching else ground
+    return drainage_of(raise_along_flow(bed, codes), codes, geometry)
 
 
 def _foreign_drainage(
@@ -117,8 +150,13 @@ def _foreign_drainage(
             f"The directions from {options.flow_direction or 'pysheds'} end in {pits.sum():,} cells"
             f" inside the DEM, which drain {area_text(area[pits].sum())} that no basin below them"
             " gets. geohydro's own routing leaves none.",
+            "serious" if area[pits].sum() > _MUCH_LOST * _land_m2(ground, grid) else "caution",
         )
     return Drainage(raise_along_flow(ground, codes), area, grid.geometry, codes)
+
+
+def _land_m2(ground: Floats, grid: Grid) -> float:
+    return float((~np.isnan(ground)).sum(axis=1) @ grid.geometry.area_m2)
 
 
 def _read_directions(options: Conditioning, ground: Floats, grid: Grid) -> Codes:
@@ -130,6 +168,19 @@ def _read_directions(options: Conditioning, ground: Floats, grid: Grid) -> Codes
             )
     values = np.nan_to_num(sample_raster(str(options.flow_direction), grid)).clip(0, 1e4)
     return directions_from_codes(values.astype(np.int16), ground, options.flow_codes)
+
+
+def _without_gaps(heights: Floats, grid: Grid) -> Floats:
+    bridged, cells = bridge_gaps(heights, grid.geometry)
+    if len(cells):
+        area = area_text(float(grid.geometry.area_m2[cells // grid.shape[1]].sum()))
+        warn(
+            "dem_gaps",
+            f"The DEM has thin gaps that run in from its edge, like seams between tiles or masked"
+            f" rivers, and cover {area}. They were bridged so that water crosses them. Check the"
+            " streams there.",
+        )
+    return bridged
 
 
 def _without_voids(

@@ -9,20 +9,20 @@ import shapely
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._pipeline.basin.footprint import ground_lengths_m
 from geohydro._pipeline.basin.terrain import Terrain
+from geohydro._pipeline.doubts.heights import check_basin_heights
+from geohydro._pipeline.measures.edge import Edge, measure_edge
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import warn
 from geohydro._shared.text import area_text
 from geohydro.network import Morphometry
 from geohydro.terrain import hypsometry
 
-_NEAR_OUTLET_CELLS = 5
-
 
 @dataclass(frozen=True, kw_only=True)
 class BasinShape:
     morphometry: Morphometry
     noncontributing_m2: float
-    edge_fraction: float
+    edge: Edge
     hypsometry: tuple[Floats, Floats]
     """Heights, and the share of the basin at or above each."""
 
@@ -31,6 +31,8 @@ def measure_shape(basin: Basin, terrain: Terrain, slope: Floats) -> BasinShape:
     """`slope` is that of the land at each cell."""
     ground_m, at = terrain.ground_m.ravel()[basin.graph.cells], basin.outlet.at
     outlet = np.array([at.column, at.row]) + 0.5
+    mean_slope, relief_m = basin.mean(slope), float(np.ptp(ground_m))
+    check_basin_heights(ground_m, mean_slope, basin.footprint.grid, terrain.z_unit_given)
     return BasinShape(
         morphometry=Morphometry(
             area_m2=basin.area_m2,
@@ -40,12 +42,12 @@ def measure_shape(basin: Basin, terrain: Terrain, slope: Floats) -> BasinShape:
             outlet_elevation_m=float(ground_m[0]),
             lowest_elevation_m=float(ground_m.min()),
             mean_elevation_m=basin.mean(ground_m),
-            relief_m=float(np.ptp(ground_m)),
-            mean_slope=basin.mean(slope),
+            relief_m=relief_m,
+            mean_slope=mean_slope,
             drainage_density_per_m=basin.laws.drainage_density_per_m,
         ),
         noncontributing_m2=_noncontributing_m2(basin, terrain),
-        edge_fraction=_edge_fraction(basin, terrain),
+        edge=measure_edge(basin, terrain, _in_cells(basin, basin.outline), relief_m),
         hypsometry=hypsometry(ground_m, basin.graph.area_m2),
     )
 
@@ -90,34 +92,3 @@ def _centroid_length_m(basin: Basin) -> float:
     row, column = np.divmod(basin.graph.cells[basin.longest.path], basin.grid.shape[1])
     away = ground_lengths_m(basin.grid, centroid, np.column_stack([column, row]) + 0.5)
     return float(basin.longest.distance_m[away.argmin()])
-
-
-def _edge_fraction(basin: Basin, terrain: Terrain) -> float:
-    """The share of the outline with no data beyond it. Warns of contact away from the outlet."""
-    rings = shapely.get_rings(shapely.get_parts(_in_cells(basin, basin.outline)))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    points, same = points.round(), ring[:-1] == ring[1:]
-    start, change = points[:-1][same], np.diff(points, axis=0)[same]
-    count = np.abs(change).sum(axis=1).astype(int)
-    along = np.repeat(np.sign(change), count, axis=0)
-    steps = np.arange(count.sum()) - np.repeat(count.cumsum() - count, count) + 0.5
-    middle = np.repeat(start, count, axis=0) + along * steps[:, None]
-    bare = np.zeros(len(middle), np.bool_)
-    for side in (-0.5, 0.5):
-        column, row = np.floor(middle + side * along[:, ::-1]).astype(int).T
-        inside = (
-            (row >= 0)
-            & (row < basin.grid.shape[0])
-            & (column >= 0)
-            & (column < basin.grid.shape[1])
-        )
-        bare |= ~inside | np.isnan(terrain.ground_m[row * inside, column * inside])
-    length = ground_lengths_m(basin.grid, middle - along / 2, middle + along / 2)
-    fraction, at = float(length[bare].sum() / length.sum()), basin.outlet.at
-    if (np.abs(middle[bare] - [at.column + 0.5, at.row + 0.5]) > _NEAR_OUTLET_CELLS).any():
-        warn(
-            "edge_contact",
-            f"{max(fraction, 0.001):.1%} of the basin's outline is the edge of the data, so area"
-            " may be missing. Unless the DEM was clipped to this basin, use a larger one.",
-        )
-    return fraction

@@ -13,10 +13,12 @@ from geohydro._pipeline.inputs import InputFiles
 from geohydro._pipeline.memory import MemoryNeeds
 from geohydro._pipeline.plan.floods import flood_options, rain_files, timing_options
 from geohydro._pipeline.plan.land import (
+    boundary_of,
     conditioning_of,
     cover_options,
     dem_options,
     memory_needs,
+    outlet_areas_m2,
     outlet_options,
     stream_options,
 )
@@ -32,6 +34,8 @@ class Plan:
     memory: MemoryNeeds
     files: InputFiles
     conditioning: Conditioning
+    boundary: str | None
+    """A file of polygons, or `data`."""
     outlets: OutletOptions
     streams: StreamOptions
     scenarios: dict[str, CoverOptions]
@@ -52,6 +56,7 @@ def plan_run(settings: Settings) -> Plan:
         memory=memory_needs(settings),
         files=files_to_read(settings),
         conditioning=conditioning_of(settings, cell_m),
+        boundary=boundary_of(settings),
         outlets=outlet_options(settings, streams, cell_m),
         streams=streams,
         scenarios={name: cover_options(own) for name, own in scenarios(settings).items()},
@@ -67,6 +72,7 @@ def files_to_read(settings: Settings) -> InputFiles:
         tables=table_options(settings),
         point_crs=settings.outlet_crs,
         outlet_points=settings.outlet,
+        outlet_areas_m2=outlet_areas_m2(settings),
         outlets=settings.outlets,
         reservoirs=[parse_reservoir(text) for text in settings.reservoir],
         unit_hydrograph=settings.unit_hydrograph,

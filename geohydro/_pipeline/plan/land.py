@@ -9,6 +9,7 @@ from geohydro._pipeline.memory import MemoryNeeds, machine_bytes
 from geohydro._settings import Settings
 from geohydro._settings.fields import in_unit, size_of
 from geohydro._settings.methods import chosen
+from geohydro._shared.errors import GeohydroError
 from geohydro.cover import Moisture, Wetness
 from geohydro.rainfall import moisture_class
 
@@ -17,6 +18,7 @@ def dem_options(settings: Settings) -> DemOptions:
     return DemOptions(
         crs=settings.crs,
         z_unit=settings.z_unit,
+        z_scale=settings.z_scale,
         nodata=settings.nodata,
         band=settings.band,
         clip=settings.clip,  # type: ignore[arg-type]
@@ -28,6 +30,7 @@ def memory_needs(settings: Settings) -> MemoryNeeds:
     limit_gb = size_of(settings.max_memory, "gb")
     return MemoryNeeds(
         limit_bytes=limit_gb * 1e9 if limit_gb else 0.8 * machine_bytes(),
+        is_bounded=bool(settings.boundary),
         breaches=settings.conditioning == "breach",
         steers=bool(settings.burn or settings.walls),
         keeps_sinks=bool(settings.sinks or settings.sink_depth or settings.sink_area),
@@ -51,6 +54,19 @@ def conditioning_of(settings: Settings, cell_m: float) -> Conditioning:
     )
 
 
+def boundary_of(settings: Settings) -> str | None:
+    if settings.boundary and (settings.flow_direction or settings.engine == "pysheds"):
+        rival = "--flow-direction" if settings.flow_direction else "--engine pysheds"
+        raise GeohydroError(f"--boundary cannot be used with {rival}. Drop one.")
+    return settings.boundary
+
+
+def outlet_areas_m2(settings: Settings) -> list[float | None]:
+    if settings.outlet_area and len(settings.outlet_area) != len(settings.outlet):
+        raise GeohydroError("Give one --outlet-area for each --outlet, in the same order.")
+    return [size_of(area, "m2") for area in settings.outlet_area or [None] * len(settings.outlet)]
+
+
 def stream_options(settings: Settings, cell_m: float) -> StreamOptions:
     by_drop_test = settings.stream_threshold == "drop"
     by_area = settings.subbasins not in ("outlets", "confluences")
@@ -72,6 +88,7 @@ def cover_options(settings: Settings) -> CoverOptions:
         condition=settings.condition,
         soils=settings.soils,
         soil_field=settings.soil_field,
+        soil_table=settings.soil_table,
         soil_fallback=settings.soil_fallback,
         drained=settings.drained,
         impervious=settings.impervious,

@@ -16,7 +16,7 @@ def add_basin(
     depressions: LargestDepressions | None,
     curve_number: float | None,
 ) -> None:
-    """Add the basin, its outlet, its hypsometry and its depressions."""
+    """Add the basin, its outlet, its cuts, its hypsometry and its depressions."""
     basin, form, laws = timing.basin, shape.morphometry, timing.basin.laws
     rows.add(
         "basins",
@@ -25,7 +25,7 @@ def add_basin(
         area_km2=basin.area_m2 / 1e6,
         noncontributing_km2=shape.noncontributing_m2 / 1e6,
         perimeter_km=form.perimeter_m / 1e3,
-        edge_fraction=shape.edge_fraction,
+        edge_fraction=shape.edge.fraction,
         mean_elevation_m=form.mean_elevation_m,
         relief_m=form.relief_m,
         mean_slope=form.mean_slope,
@@ -67,6 +67,9 @@ def add_basin(
         expected_area_km2=basin.outlet.expected_m2 and basin.outlet.expected_m2 / 1e6,
         geometry=shapely.points(basin.grid.centres(basin.graph.cells[:1])),
     )
+    if shape.edge.cuts:
+        lengths_km = shape.edge.cut_lengths_m / 1e3
+        rows.add("edge_cuts", basin_id=basin.id, length_km=lengths_km, geometry=shape.edge.cuts)
     heights_m, share_above = shape.hypsometry
     rows.add(
         "hypsometry",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from geohydro._io.results.contents import Rows
 from geohydro._io.results.schema import FORMAT_VERSION
-from geohydro._shared.errors import SEVERITIES, GeohydroWarning
+from geohydro._shared.errors import GeohydroWarning, severity_rank
 from geohydro._version import __version__
 
 # These come from every sub-basin, storm or trial in slightly different words.
@@ -25,7 +25,7 @@ def add_warnings(rows: Rows, warnings: Iterable[GeohydroWarning]) -> None:
     distinct: dict[tuple, GeohydroWarning] = {}
     for w in warnings:
         distinct.setdefault((w.basin_id, w.code, w.code in _ONCE_A_BASIN or w.message), w)
-    for w in sorted(distinct.values(), key=lambda w: SEVERITIES.index(w.severity)):
+    for w in sorted(distinct.values(), key=lambda w: severity_rank(w.severity)):
         rows.add(
             "warnings", basin_id=w.basin_id, code=w.code, message=w.message, severity=w.severity
         )

@@ -96,6 +96,11 @@ TABLES = {
         depth_m="Greatest depth of fill, cut or pond (m)",
         volume_m3="Volume of fill, cut or pond (m3)",
     ),
+    "edge_cuts": table(
+        "Stretches of a basin's outline where the edge of the data cuts off land that drains to it",
+        "LineString",
+        length_km="Length along the sides of the cells (km)",
+    ),
     "horton": table(
         "Streams by order",
         always=True,
