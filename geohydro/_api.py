@@ -13,6 +13,7 @@ from geohydro._report.pages.html import check_report_path
 from geohydro._result import Result
 from geohydro._settings import Settings
 from geohydro._settings.project import project_text, settings_from
+from geohydro._settings.terrain import file_or_files
 from geohydro._shared.atomic import atomic_path, check_output
 from geohydro._shared.compute import using_threads
 from geohydro._shared.errors import (
@@ -28,30 +29,30 @@ _MOST_ALIKE = 3
 
 
 def run(
-    dem: str | os.PathLike[str] | Settings,
+    dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Settings,
     *,
     progress: Callable[[str, float], None] | None = None,
     **settings: Any,
 ) -> Result:
     """Analyse a DEM, as far as the inputs allow.
 
-    `dem` is a raster, a TOML project file or a `Settings`. The keywords are the flags of
-    `geohydro run`, with underscores, and override a project file:
+    `dem` is a raster, a list of its tiles, a TOML project file or a `Settings`. The keywords are
+    the flags of `geohydro run`, with underscores, and override a project file:
 
         result = geohydro.run("dem.tif", outlet=(620180, 3350200), curve_number=78,
                               storm="type2:150mm")
 
     Nothing is written unless `output` or `report` is given. `progress(stage, share_done)` is called
     as the work goes on. Bad input raises `GeohydroError`. Warnings are in `result.warnings`, and
-    are also issued as `GeohydroWarning`.
+    are also issued as `GeohydroWarning`. With `strict=True`, a serious one raises instead.
     """
-    checked = settings_from(dem, settings)
+    checked = settings_from(_one_source(dem), settings)
     _check_ready(checked)
     return _finish(checked, progress or unwatched)
 
 
 def calibrate(
-    dem: str | os.PathLike[str] | Settings,
+    dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Settings,
     *,
     fit: str | Sequence[str] = (),
     seed: int = 0,
@@ -64,7 +65,7 @@ def calibrate(
     methods' own. The values are in `result.settings`, and the fit in `result.scores`. With
     `output`, a project file that holds them is written beside it, as `<name>.fitted.toml`.
     """
-    start = with_starting_values(settings_from(dem, settings))
+    start = with_starting_values(settings_from(_one_source(dem), settings))
     names = parameters_of(start, [fit] if isinstance(fit, str) else fit)
     if seed < 0:
         raise GeohydroError(f"--seed must be 0 or more, not {seed}.")
@@ -87,6 +88,10 @@ def fitted_project(output: Path) -> Path:
     return output.with_suffix(".fitted.toml")
 
 
+def _one_source(dem: Any) -> Any:
+    return file_or_files(dem) if isinstance(dem, list | tuple) else dem
+
+
 def _check_ready(settings: Settings) -> None:
     check_ready(settings)
     if settings.report:
@@ -97,6 +102,8 @@ def _finish(
     settings: Settings, progress: Progress, doubts: Sequence[GeohydroWarning] = ()
 ) -> Result:
     result = Result(analyse(settings, progress, doubts), units=settings.units)
+    if settings.strict:
+        _refuse_serious(result.warnings)
     if settings.output:
         progress(WRITING, 0.85)
         with using_threads(settings.threads):
@@ -109,14 +116,26 @@ def _finish(
     return result
 
 
+def _refuse_serious(warnings: pd.DataFrame) -> None:
+    serious = warnings[warnings.severity == "serious"]
+    if serious.empty:
+        return
+    causes = [
+        f"{'' if pd.isna(row.basin_id) else f'Basin {row.basin_id}: '}{row.message} [{row.code}]"
+        for row in serious.head(_MOST_ALIKE).itertuples()
+    ]
+    if len(serious) > len(causes):
+        causes.append(f"There are {len(serious) - len(causes):,} more.")
+    raise GeohydroError(f"--strict stops at a serious warning. {' '.join(causes)}")
+
+
 def _issue(warnings: pd.DataFrame) -> None:
     """Issue the stored warnings, but only a few of each kind."""
-    for code, alike in warnings.groupby("code", sort=False):
+    for (severity, code), alike in warnings.groupby(["severity", "code"], sort=False):
         shown = alike if len(alike) <= _MOST_ALIKE + 1 else alike.head(_MOST_ALIKE)
         for basin_id, message in zip(shown.basin_id, shown.message, strict=True):
             with about_basin(None if pd.isna(basin_id) else int(basin_id)):
-                warn(str(code), message)
+                warn(code, message, severity)
         if len(shown) < len(alike):
-            warn(
-                str(code), f"The warnings table has {len(alike) - len(shown):,} more of this kind."
-            )
+            more = f"The warnings table has {len(alike) - len(shown):,} more of this kind."
+            warn(code, more, severity)

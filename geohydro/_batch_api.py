@@ -67,7 +67,7 @@ def batch(
     """
 
     def on_failure(record: JobRecord) -> None:
-        warn("job_failed", f"{record.job}: {record.message}")
+        warn("job_failed", f"{record.job}: {record.message}", "serious")
 
     with summarised(
         [inputs] if isinstance(inputs, str | os.PathLike) else inputs,
@@ -123,4 +123,6 @@ def _write_index(path: Path, jobs: Sequence[Job], tables: dict[str, pd.DataFrame
     listed["report"] = pd.Series([job.settings.report for job in jobs]).where(
         listed.status != "failed"
     )
-    write_batch_index(path, listed, tables["basins"], tables["floods"], jobs[0].settings.units)
+    write_batch_index(
+        path, listed, tables["basins"], tables["floods"], jobs[0].settings.units, tables["warnings"]
+    )

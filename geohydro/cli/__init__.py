@@ -5,7 +5,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from geohydro._shared.errors import GeohydroError, collect_warnings
+from geohydro._shared.errors import GeohydroError, collect_warnings, out_of_memory, severity_rank
 from geohydro.cli._app import build_app
 from geohydro.cli._console import show_error, show_warning
 
@@ -31,12 +31,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             build_app()(arguments, prog_name="geohydro")
         except GeohydroError as error:
-            show_error(error)
+            show_error(out_of_memory(error) or error)
             return 2
         except KeyboardInterrupt:
             return 130
         except SystemExit as stop:
             status = int(stop.code or 0)
-    for warning in warnings:
+        except Exception as fault:
+            if (shortage := out_of_memory(fault)) is None:
+                raise
+            show_error(shortage)
+            return 2
+    for warning in sorted(warnings, key=lambda warning: severity_rank(warning.severity)):
         show_warning(warning)
     return status

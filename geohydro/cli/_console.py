@@ -3,10 +3,13 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from geohydro._shared.errors import GeohydroError, GeohydroWarning
+
+_LABELS = {"serious": "Serious warning", "caution": "Warning", "note": "Note"}
+_MOST_SERIOUS = 5
 
 
 def show_error(error: GeohydroError) -> None:
@@ -15,7 +18,20 @@ def show_error(error: GeohydroError) -> None:
 
 def show_warning(warning: GeohydroWarning) -> None:
     basin = "" if warning.basin_id is None else f" (basin {warning.basin_id})"
-    print(f"Warning{basin}: {warning}", file=sys.stderr)
+    print(f"{_LABELS[warning.severity]}{basin}: {warning}", file=sys.stderr)
+
+
+def show_serious(warnings: Sequence[Mapping[str, Any]]) -> None:
+    """Print the serious rows of a warnings table, to stand above the numbers that they doubt."""
+    serious = [row for row in warnings if row["severity"] == "serious"]
+    for row in serious[:_MOST_SERIOUS]:
+        whose = [row.get("job"), row["basin_id"] and f"basin {row['basin_id']}"]
+        place = f" ({', '.join(filter(None, whose))})" if any(whose) else ""
+        print(f"{_LABELS['serious']}{place}: {row['message']} [{row['code']}]")
+    if len(serious) > _MOST_SERIOUS:
+        print(f"… and {len(serious) - _MOST_SERIOUS:,} more in the warnings table")
+    if serious:
+        print()
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

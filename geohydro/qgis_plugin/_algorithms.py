@@ -10,7 +10,7 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
-from ._desktop import warning_text
+from ._desktop import by_severity, show_serious, warning_text
 from ._engine.engine import Watch
 from ._errors import GeohydroError
 from ._jobs.inputs import Inputs
@@ -87,7 +87,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
 
         with _reported():
             self._job.work(Watch(show, feedback.isCanceled))
-        for warning in self._job.warnings:
+        for warning in by_severity(self._job.warnings):
             feedback.pushWarning(warning_text(warning))
         layers = self._job.answer["layers"]
         sources = {name: layers[name]["source"] if name in layers else None for name in self.GIVES}
@@ -96,6 +96,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict:
         with _reported():
             self._job.finish(load=self._load)
+        show_serious(self._job.warnings)
         return {}
 
     def _outputs(self) -> Iterator[Any]:

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import QProgressDialog
 from ._engine.engine import Watch
 
 NAME = "geohydro"
+_LABELS = {"serious": "Serious warning", "caution": "Warning", "note": "Note"}
 
 
 def on_main_thread() -> bool:
@@ -33,19 +34,42 @@ def say(text: str) -> None:
         print(text.encode(encoding, "replace").decode(encoding))
 
 
+def severity_of(warning: dict[str, Any]) -> str:
+    """An older engine gives none, and a newer one may give one that this plugin does not know."""
+    return warning["severity"] if warning.get("severity") in _LABELS else "caution"
+
+
+def by_severity(warnings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(warnings, key=lambda warning: list(_LABELS).index(severity_of(warning)))
+
+
 def warning_text(warning: dict[str, Any]) -> str:
     basin = "" if warning["basin_id"] is None else f" (basin {warning['basin_id']})"
-    return f"Warning{basin}: {warning['message']} [{warning['code']}]"
+    return f"{_LABELS[severity_of(warning)]}{basin}: {warning['message']} [{warning['code']}]"
 
 
 def show_warnings(warnings: list[dict[str, Any]]) -> None:
-    for text in map(warning_text, warnings):
-        say(text)
-        QgsMessageLog.logMessage(text, NAME, Qgis.MessageLevel.Warning)
-    if warnings and window():
-        codes = ", ".join(dict.fromkeys(warning["code"] for warning in warnings))
+    kinds = Qgis.MessageLevel
+    levels = {"serious": kinds.Critical, "caution": kinds.Warning, "note": kinds.Info}
+    for warning in by_severity(warnings):
+        say(warning_text(warning))
+        QgsMessageLog.logMessage(warning_text(warning), NAME, levels[severity_of(warning)])
+    others = [warning for warning in by_severity(warnings) if severity_of(warning) != "serious"]
+    if others and window():
+        codes = ", ".join(dict.fromkeys(warning["code"] for warning in others))
         text = f"Check the result: {codes}. The message log has the details."
-        qgis.utils.iface.messageBar().pushMessage(NAME, text, Qgis.MessageLevel.Warning, 15)
+        qgis.utils.iface.messageBar().pushMessage(NAME, text, levels[severity_of(others[0])], 15)
+    show_serious(warnings)  # last, because the bar shows its newest message on top
+
+
+def show_serious(warnings: list[dict[str, Any]]) -> None:
+    """Put the first serious warning in the message bar, where it stays until it is closed."""
+    serious = [warning for warning in warnings if severity_of(warning) == "serious"]
+    if serious and window():
+        text = html.escape(warning_text(serious[0]))
+        if len(serious) > 1:
+            text += f" The warnings table has {len(serious) - 1} more that are serious."
+        qgis.utils.iface.messageBar().pushMessage(NAME, text, Qgis.MessageLevel.Critical, 0)
 
 
 def show_error(error: Exception) -> None:

@@ -26,6 +26,7 @@ _SECOND_FORMS = {
     "curve_number": "curve_number_layer",
     "legend": "legend_file",
     "clip": "clip_layer",
+    "boundary": "boundary_data",
 }
 _LABELS = {
     "dem": "DEM",
@@ -36,6 +37,9 @@ _LABELS = {
     "curve_number_layer": "Or a raster of curve numbers",
     "legend_file": "Or a legend file",
     "clip_layer": "Or clip to polygons",
+    "boundary": "Boundary of the basin",
+    "boundary_data": "Or the DEM is clipped to the basin",
+    "strict": "Stop at a serious warning",
     "amc": "Antecedent moisture",
     "tc": "Time of concentration",
     "idf": "IDF table",
@@ -66,6 +70,8 @@ def definitions(setting: str) -> Iterator[Any]:
 def _forms(setting: str) -> dict[str, str]:
     """The setting's parameters, each with the kind of value that it takes."""
     about = SETTINGS[setting]
+    if setting == "boundary":
+        return {setting: about["file"], _SECOND_FORMS[setting]: "bool"}
     if setting == "outlet":
         plain = "point"
     elif about["metavar"] == "CRS":
@@ -113,6 +119,9 @@ def setting_value(algorithm: Any, setting: str, parameters: dict[str, Any], cont
     for name, form in _forms(setting).items():
         if (raw := raw_value(parameters, name, context)) is not None:
             values[name] = _value(algorithm.parameterDefinition(name), form, raw, context)
+    values = {name: value for name, value in values.items() if value is not None}
+    if "boundary_data" in values:
+        values["boundary_data"] = "data"
     if len(values) > 1:
         raise GeohydroError(f"{' and '.join(values)} cannot be used together. Drop one.")
     return next(iter(values.values()), None)

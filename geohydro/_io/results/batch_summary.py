@@ -6,6 +6,7 @@ Results are read with plain SQL, since a data frame for each would take most of 
 import pickle
 import sqlite3
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -25,10 +26,10 @@ from geohydro._io.results.gpkg_read import connect
 from geohydro._io.results.gpkg_tables import write_tables
 from geohydro._io.results.gpkg_write import atomic_geopackage
 from geohydro._io.results.schema import TABLES
-from geohydro._io.results.schema.layout import REAL, TEXT, Layout
+from geohydro._io.results.schema.layout import INTEGER, REAL, TEXT, Layout
 from geohydro._io.tables.table_writer import write_csv
 from geohydro._shared.atomic import check_output
-from geohydro._shared.errors import GeohydroError, warn
+from geohydro._shared.errors import GeohydroError, severity_rank, warn
 from geohydro.terrain import usable_crs
 
 SUMMARY = "summary.gpkg"
@@ -44,6 +45,7 @@ _LAYOUTS = {
             "message": (TEXT, "Why it failed, or was tried twice"),
             "seconds": (REAL, "Time that it took in this batch (s)"),
             "warnings": (TEXT, "The codes of its warnings"),
+            "serious_warnings": (INTEGER, "The number of those that are serious"),
         },
         always=True,
     ),
@@ -121,10 +123,15 @@ def with_outlines(basins: pd.DataFrame, summary: Path) -> gpd.GeoDataFrame:
 
 
 def _jobs_table(records: Sequence[JobRecord], warnings: pd.DataFrame) -> pd.DataFrame:
-    codes: dict[str, set[str]] = {record.job: set() for record in records}
+    """`warnings` are in order of severity, and so are each job's codes."""
+    codes: dict[str, dict[str, None]] = {record.job: {} for record in records}
     for job, code in zip(warnings.job, warnings.code, strict=True):
-        codes[job].add(code)
-    return pd.DataFrame(vars(r) | {"warnings": " ".join(sorted(codes[r.job]))} for r in records)
+        codes[job][code] = None
+    serious = Counter(warnings.job[warnings.severity == "serious"])
+    return pd.DataFrame(
+        vars(r) | {"warnings": " ".join(codes[r.job]), "serious_warnings": serious[r.job]}
+        for r in records
+    )
 
 
 def _gather(
@@ -140,7 +147,10 @@ def _gather(
             with closing(connect(path)) as db:
                 present = {name for (name,) in db.execute("SELECT table_name FROM gpkg_contents")}
                 for name in present.intersection(_GATHERED):
-                    query = f"SELECT ?, ?, {', '.join(TABLES[name].columns)} FROM {name}"
+                    # An older result lacks the columns that were added since.
+                    has = {row[1] for row in db.execute(f"PRAGMA table_info({name})")}
+                    wanted = (c if c in has else "NULL" for c in TABLES[name].columns)
+                    query = f"SELECT ?, ?, {', '.join(wanted)} FROM {name}"
                     rows[name] += db.execute(f"{query} ORDER BY rowid", (record.job, record.dem))
                 blobs = [blob for (blob,) in db.execute("SELECT geom FROM basins ORDER BY rowid")]
                 stored = db.execute(_CRS_OF_BASINS).fetchone()
@@ -152,6 +162,8 @@ def _gather(
         if stored not in known:
             known[stored] = _crs(*stored)
         crs_of[record.job] = known[stored]
+    severity = list(_LAYOUTS["warnings"].columns).index("severity")
+    rows["warnings"].sort(key=lambda row: severity_rank(row[severity]))
     tables = {}
     for name in _GATHERED:
         columns = list(_LAYOUTS[name].columns)

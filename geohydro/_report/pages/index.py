@@ -15,12 +15,17 @@ _FLOODS = ("job", "name", "storm", "scenario", "rain_mm", "runoff_mm", "peak_m3s
 
 
 def write_batch_index(
-    path: Path, jobs: pd.DataFrame, basins: pd.DataFrame, floods: pd.DataFrame, units: str = "si"
+    path: Path,
+    jobs: pd.DataFrame,
+    basins: pd.DataFrame,
+    floods: pd.DataFrame,
+    units: str = "si",
+    warnings: pd.DataFrame | None = None,
 ) -> None:
     """Call `check_report_path` first.
 
     `jobs` has name, dem, status, message, and `report`: the path of the job's page, or None.
-    `basins` and `floods` are the result's tables, with the job's name in `job`.
+    `basins`, `floods` and `warnings` are the result's tables, with the job's name in `job`.
     """
     path, units = Path(path), checked_units(units)
     links = {
@@ -29,6 +34,8 @@ def write_batch_index(
         if isinstance(report, str | os.PathLike)
     }
     jobs = jobs.assign(job=jobs["name"], message=jobs["message"].where(jobs["message"] != ""))
+    serious = jobs[:0] if warnings is None else warnings[warnings["severity"] == "serious"]
+    jobs["serious"] = jobs["job"].map(serious["job"].value_counts()).astype("Int64")
     if len(floods):
         floods = floods.merge(basins[["job", "basin_id", "name"]], how="left")
         floods = floods if floods["scenario"].nunique() > 1 else floods.drop(columns="scenario")
@@ -41,7 +48,8 @@ def write_batch_index(
             links={"job": [links.get(job) for job in frame["job"]]},
         )
         for caption, frame, columns in (
-            ("Jobs", jobs, ("job", "status", "dem", "message")),
+            ("Serious warnings", serious, ("job", "code", "message")),
+            ("Jobs", jobs, ("job", "status", ("serious", "Serious warnings"), "dem", "message")),
             ("Basins", basins, (*_BASINS, "curve_number")),
             ("Floods", floods, _FLOODS),
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geohydro.cli._console import show_json
+from geohydro.cli._console import show_json, show_serious
 from geohydro.cli._flags import JsonFlag, QuietFlag
 from geohydro.cli._progress import showing_progress
 from geohydro.cli._setting_flags import GroupedCommand, with_setting_flags
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from geohydro._io.results.batch_summary import JobRecord
 
 SOME_JOBS_FAILED, INTERRUPTED = 3, 130
+_MOST_JOBS = 10
 
 
 def register(app: typer.Typer) -> None:
@@ -85,10 +86,16 @@ def _show_failure(record: "JobRecord") -> None:
 
 
 def _show_summary(path: Path, tables: dict[str, "pd.DataFrame"]) -> None:
+    show_serious(records_of(tables["warnings"].query("severity == 'serious'")))
     counts = tables["jobs"].status.value_counts()
     print(", ".join(f"{counts.get(s, 0):,} {s}" for s in ("done", "skipped", "failed")))
+    if len(doubted := tables["jobs"].query("serious_warnings > 0")):
+        shown = doubted.head(_MOST_JOBS)
+        listed = ", ".join(map("{} ({:,})".format, shown.job, shown.serious_warnings))
+        ending = ", …" if len(doubted) > len(shown) else ""
+        print(f"{len(doubted):,} with serious warnings: {listed}{ending}")
     print(f"Wrote {path}")
-    warned = tables["warnings"].groupby("code").job.nunique()
+    warned = tables["warnings"].groupby("code", sort=False).job.nunique()
     if len(warned):
         listed = ", ".join(f"{code} ({count:,})" for code, count in warned.items())
         print(f"Jobs with warnings, in the summary's warnings table: {listed}", file=sys.stderr)

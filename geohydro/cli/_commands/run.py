@@ -7,6 +7,8 @@ import typer
 
 from geohydro._settings import Settings, changed
 from geohydro._settings.project import settings_from
+from geohydro._settings.terrain import file_or_files
+from geohydro._shared.errors import GeohydroError
 from geohydro._shared.sources import split_source
 from geohydro.cli._flags import JsonFlag, QuietFlag
 from geohydro.cli._progress import showing_progress
@@ -14,7 +16,11 @@ from geohydro.cli._setting_flags import GroupedCommand, with_setting_flags
 from geohydro.cli._summary import show_result
 
 SourceArgument = Annotated[
-    str, typer.Argument(metavar="DEM|PROJECT.toml", help="An elevation raster, or a project file.")
+    str,
+    typer.Argument(
+        metavar="DEM|PROJECT.toml",
+        help="An elevation raster, a folder or ZIP of its tiles, or a project file.",
+    ),
 ]
 
 
@@ -23,19 +29,36 @@ def register(app: typer.Typer) -> None:
 
 
 def run(
-    source: SourceArgument, as_json: JsonFlag = False, quiet: QuietFlag = False, **flags: Any
+    source: SourceArgument,
+    as_json: JsonFlag = False,
+    quiet: QuietFlag = False,
+    tiles: Annotated[
+        list[str] | None, typer.Argument(metavar="[TILE]...", help="Further tiles of the DEM.")
+    ] = None,
+    **flags: Any,
 ) -> None:
     """Analyse a DEM and write one GeoPackage.
 
     A DEM alone gives the largest basin, its streams, Horton's ratios, isochrones and time-area
     diagram. Land cover and soils add curve numbers. Rain adds floods.
     """
+    source = _tiles([source, *tiles]) if tiles else source
     settings = with_output(settings_from(source, flags))
     with showing_progress(quiet) as progress:
         import geohydro
 
         result = geohydro.run(settings, progress=progress)
     show_result(result, as_json)
+
+
+def _tiles(sources: list[str]) -> str:
+    for source in sources:
+        if source.lower().endswith(".toml") or not Path(source).is_file():
+            raise GeohydroError(
+                f"Several arguments are read as the tiles of one DEM, but '{source}' is not a"
+                " raster file. Check it, and that no value has a space in it, like 150 mm."
+            )
+    return file_or_files(sources)
 
 
 def with_output(settings: Settings) -> Settings:

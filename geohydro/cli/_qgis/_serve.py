@@ -4,7 +4,7 @@ A request has a `command` and that command's arguments. Each event has its kind 
 
     writing    pid, folders: where a killed engine would leave partial files
     progress   stage, share
-    warning    code, message, basin_id
+    warning    code, message, basin_id, severity
     result     value; the last line of a success
     error      message, and a traceback if the fault is ours; the last line of a failure
 
@@ -24,7 +24,13 @@ import geohydro
 from geohydro._settings import changed
 from geohydro._settings.fields import absolute
 from geohydro._settings.project import settings_from
-from geohydro._shared.errors import GeohydroError, collect_warnings, warn
+from geohydro._shared.errors import (
+    GeohydroError,
+    collect_warnings,
+    out_of_memory,
+    severity_rank,
+    warn,
+)
 from geohydro._version import __version__
 from geohydro.cli._console import plain
 from geohydro.cli._summary import records_of, result_document
@@ -44,9 +50,12 @@ def answer() -> int:
         try:
             send("result", value=_carry_out(json.loads(sys.stdin.buffer.read()), send))
         except GeohydroError as error:
-            send("error", message=str(error))
+            send("error", message=str(out_of_memory(error) or error))
             return 2
         except Exception as fault:
+            if shortage := out_of_memory(fault):
+                send("error", message=str(shortage))
+                return 2
             send("error", message=repr(fault), traceback=traceback.format_exc())
             return 1
     return 0
@@ -61,8 +70,8 @@ def _carry_out(request: dict[str, Any], send: Send) -> dict[str, Any]:
                 " Run `geohydro qgis install` again, or Plugins > geohydro > Set Up the Engine.",
             )
         value = _COMMANDS[request["command"]](request, send)
-    for warning in warnings:
-        send("warning", code=warning.code, message=warning.message, basin_id=warning.basin_id)
+    for w in sorted(warnings, key=lambda warning: severity_rank(warning.severity)):
+        send("warning", code=w.code, message=w.message, basin_id=w.basin_id, severity=w.severity)
     return value
 
 
@@ -102,6 +111,10 @@ def _batch(request: dict[str, Any], send: Send) -> dict[str, Any]:
     tables = {
         name: records_of(getattr(result, name)) for name in ("jobs", "basins", "floods", "warnings")
     }
+    for job in result.jobs.query("serious_warnings > 0").itertuples():
+        first = next(row for row in tables["warnings"] if row["job"] == job.job)
+        others = f" It has {job.serious_warnings - 1:,} more." * (job.serious_warnings > 1)
+        warn(first["code"], f"{job.job}: {first['message']}{others}", "serious")
     return {"output": result.path, **tables, "layers": _layers(result.path)}
 
 

@@ -128,7 +128,9 @@ class Inputs:
         return vector_file(layer, selected=bool(selected))
 
     def _warn(self, code: str, message: str) -> None:
-        self.warnings.append({"basin_id": None, "code": code, "message": message})
+        self.warnings.append(
+            {"basin_id": None, "code": code, "message": message, "severity": "caution"}
+        )
 
 
 def _placed_outlets(given: dict[str, Any]) -> dict[str, Any]:
