@@ -10,6 +10,14 @@ from geohydro._shared.errors import GeohydroError, GeohydroWarning
 
 _LABELS = {"serious": "Serious warning", "caution": "Warning", "note": "Note"}
 _MOST_SERIOUS = 5
+_HEIGHT_UNITS = {
+    "metres": ("m", "1 m"),
+    "feet": ("ft", "0.3048 m"),
+    "US survey feet": ("us-ft", "0.304801 m"),
+    "decimetres": ("dm", "0.1 m"),
+    "centimetres": ("cm", "0.01 m"),
+    "millimetres": ("mm", "0.001 m"),
+}
 
 
 def show_error(error: GeohydroError) -> None:
@@ -32,6 +40,14 @@ def show_serious(warnings: Sequence[Mapping[str, Any]]) -> None:
         print(f"… and {len(serious) - _MOST_SERIOUS:,} more in the warnings table")
     if serious:
         print()
+
+
+def height_unit_text(value: str) -> str:
+    """The parameter `z_unit` in words. It is a unit's name, or a size like `0.3048 m`."""
+    for words, spellings in _HEIGHT_UNITS.items():
+        if value in spellings:
+            return words
+    return f"units of {value}"
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

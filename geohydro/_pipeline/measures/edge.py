@@ -144,8 +144,9 @@ def _across_valley(
     edge_m = ground_m[cells]
     is_dip = edge_m == minimum_filter1d(edge_m, 2 * reach + 1, mode="wrap")
     dips = np.flatnonzero(is_dip & sides.is_bare[members])
-    around = dips[:, None] + np.arange(1, reach + 1) * np.array([-1, 1])[:, None, None]
-    rise_m = edge_m.take(around, mode="wrap").max(axis=2).min(axis=0) - edge_m[dips]
+    half = reach // 2  # a window of twice this, centred as far away, covers one side of a dip
+    highest_m = maximum_filter1d(edge_m, 2 * half + 1, mode="wrap")
+    rise_m = highest_m.take([dips - half, dips + half], mode="wrap").min(axis=0) - edge_m[dips]
     outlet = basin.graph.cells[0]
     below = cell_downstream(terrain.codes, cells[dips], reach, outlet)
     fall_m = edge_m[dips] - ground_m[below]

@@ -25,16 +25,16 @@ SourceArgument = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    app.command("run", cls=GroupedCommand)(with_setting_flags(run))
+    app.command("run", cls=GroupedCommand)(with_setting_flags(command))
 
 
-def run(
+def command(
     source: SourceArgument,
-    as_json: JsonFlag = False,
-    quiet: QuietFlag = False,
     tiles: Annotated[
         list[str] | None, typer.Argument(metavar="[TILE]...", help="Further tiles of the DEM.")
     ] = None,
+    as_json: JsonFlag = False,
+    quiet: QuietFlag = False,
     **flags: Any,
 ) -> None:
     """Analyse a DEM and write one GeoPackage.
@@ -42,7 +42,10 @@ def run(
     A DEM alone gives the largest basin, its streams, Horton's ratios, isochrones and time-area
     diagram. Land cover and soils add curve numbers. Rain adds floods.
     """
-    source = _tiles([source, *tiles]) if tiles else source
+    run(_tiles([source, *tiles]) if tiles else source, as_json, quiet, **flags)
+
+
+def run(source: str, as_json: bool, quiet: bool, **flags: Any) -> None:
     settings = with_output(settings_from(source, flags))
     with showing_progress(quiet) as progress:
         import geohydro
