@@ -48,7 +48,8 @@ def _table_of(raster: rasterio.DatasetReader) -> pd.DataFrame:
     if value is not None:
         table = table.set_index(pd.to_numeric(table[value], errors="coerce").to_numpy())
     fields = [name for name in table if column_name(name) not in ("value", *_DRAWING)]
-    return table.loc[table.index.notna(), fields]
+    filled = [name for name in fields if table[name].replace("", None).notna().any()]
+    return table.loc[table.index.notna(), filled]
 
 
 def _in_dbf(name: str) -> pd.DataFrame | None:

@@ -175,22 +175,23 @@ def _looked_up(found: ClassMap, column: pd.Series) -> ClassMap:
 def _from_shares(sources: tuple[str, str], grid: Grid) -> ClassMap:
     sand, clay = (sample_raster(source, grid).ravel() for source in sources)
     known = (sand >= 0) & (clay >= 0) & (sand + clay > 0)
-    to_percent = _to_percent(float((sand + clay)[known].max(initial=0)))
+    # A low sum tells the unit, since a high one may be an undeclared mark of missing data.
+    to_percent = _to_percent(np.quantile((sand + clay)[known], 0.1)) if known.any() else 1
+    known &= (sand + clay) * to_percent < 100.5
     # In whole percent, there are few enough pairs to name the texture of each.
     pairs = np.where(
         known, (sand * to_percent).round() * 1000 + (clay * to_percent).round(), np.nan
     )
     index, distinct = pd.factorize(pairs)
-    with about(" and ".join(sources)):
-        textures: list[object] = [
-            soil_texture(sand_percent=pair // 1000, clay_percent=pair % 1000) for pair in distinct
-        ]
+    textures: list[object] = [
+        soil_texture(sand_percent=pair // 1000, clay_percent=pair % 1000) for pair in distinct
+    ]
     return ClassMap(_compact(index, len(textures), grid), textures)
 
 
-def _to_percent(largest_sum: float) -> float:
-    """The factor from shares, percentages or g/kg."""
-    return 100 if largest_sum <= 1.001 else 0.1 if largest_sum > 150 else 1
+def _to_percent(total: float) -> float:
+    """The factor from shares, percentages or g/kg, as told by a total of sand and clay."""
+    return 100 if total <= 1.001 else 0.1 if total > 150 else 1
 
 
 def _polygons(source: str, grid: Grid, flag: str, choose: Choose, asked: str | None) -> ClassMap:

@@ -177,6 +177,8 @@ def _with_groups(found: ClassMap, files: CoverFiles) -> tuple[ClassMap, str]:
             " Drop the flag, or name the field of keys with --soil-field."
         )
     groups: dict[Any, str] = read_soil_groups(table, files.tables)
+    if not options.soil_table and not groups.keys() & set(found.labels):
+        return found, f"{advice}. None of its values is a key of {table}: check that too"
     labels: list[object] = [groups.get(key) or f"map unit {key}" for key in found.labels]
     return replace(found, labels=labels), f"Check its extent, and those units' groups in {table}"
 

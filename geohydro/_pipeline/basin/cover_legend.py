@@ -1,6 +1,7 @@
 """Which legend a map of land cover follows, and which of its classes each label means."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -69,14 +70,19 @@ def check_not_land_cover(source: str, values: Floats, what: str, most_lowest: fl
 
 
 def _words(name: object) -> frozenset[str]:
-    return frozenset(re.findall(r"[^\W\d_]+", str(name or "").casefold())) - {"and", "or"}
+    return frozenset(re.findall(r"[^\W_]+", str(name or "").casefold())) - {"and", "or"}
 
 
 def _by_name(found: ClassMap, legend: Legend) -> ClassMap:
-    codes = {
-        _words(row.name): row.code for row in legend.classes if row.name != f"class {row.code}"
-    }
-    return replace(found, labels=[codes.get(_words(n)) for n in found.names or found.labels])
+    """The map with the code of each label's name. A name that two classes share tells nothing."""
+    counts = Counter(_words(row.name) for row in legend.classes)
+    codes = {_words(row.name): row.code for row in legend.classes if counts[_words(row.name)] == 1}
+    labels: list[object] = [codes.get(_words(name)) for name in found.names or found.labels]
+    agree = [
+        code == own for code, own in zip(labels, found.labels, strict=True) if code is not None
+    ]
+    # Where most names confirm the map's own codes, the rest are only worded differently.
+    return found if all(agree) and len(agree) > len(labels) / 2 else replace(found, labels=labels)
 
 
 def _known_share(found: ClassMap, legend: Legend, sampler: Sampler) -> float:

@@ -91,6 +91,14 @@ def test_a_legend_of_the_rasters_own_values_still_fits(woods, tmp_path):
     assert curve_number(dem=woods["dem"], **own) == pytest.approx(60)
 
 
+def test_names_that_differ_by_a_number_or_are_shared_do_not_merge_classes(woods, tmp_path):
+    for names in (["Lots of 1 acre", "Lots of 2 acre"], ["Forest", "Forest"]):
+        cover = with_dbf(halves(tmp_path / "c.tif", 1, 2), Value=[1, 2], Name=names)
+        (tmp_path / "own.csv").write_text("code,name,cn\n1,{},50\n2,{},70\n".format(*names))
+        own = {"land_cover": cover, "soils": "B", "legend": tmp_path / "own.csv"}
+        assert curve_number(dem=woods["dem"], **own) == pytest.approx(60)
+
+
 def test_names_that_contradict_the_legend_that_fits_are_serious(woods, tmp_path):
     cover = with_dbf(halves(tmp_path / "c.tif", 1, 11), Value=[1, 11], Name=["Pine", "Town"])
     result = run(woods["dem"], land_cover=cover, soils="B")
@@ -140,6 +148,13 @@ def test_rasters_of_sand_and_clay_give_textures(unit, woods, tmp_path):
     clay = halves(tmp_path / "clay.tif", 3 * unit, 60 * unit, "f4")
     for soils in (f"{sand},{clay}", [clay, sand]):
         assert curve_number(**woods, soils=soils) == pytest.approx((36 + 79) / 2)
+
+
+def test_an_undeclared_mark_among_sand_and_clay_is_a_gap_and_no_other_unit(woods, tmp_path):
+    shares = np.stack([np.full((60, 41), 92, "u1"), np.full((60, 41), 3, "u1")])
+    shares[:, 0] = 255
+    soils = list(map(write_raster, [tmp_path / "sand.tif", tmp_path / "clay.tif"], shares))
+    assert curve_number(**woods, soils=soils) == pytest.approx(36)
 
 
 def test_land_cover_is_not_taken_for_percentages(woods, tmp_path):
