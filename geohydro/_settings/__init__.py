@@ -82,6 +82,8 @@ def scenarios(settings: Settings) -> dict[str, Settings]:
             changes.setdefault("curve_number", None)
         if ("land_cover" in changes or changes.get("curve_number")) and "impervious" not in changes:
             changes |= {"impervious": None, "unconnected": None}
+        if "soils" in changes:
+            changes["soil_table"] = None  # the new map's own table is found beside it
         if "amc" in changes:
             changes |= {"five_day_rain": None, "season": None}
         with about(f"--scenario {name}"):

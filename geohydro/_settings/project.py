@@ -55,7 +55,7 @@ def overridden(values: dict[str, Any], overrides: dict[str, Any]) -> dict[str, A
     """`overrides` on top of `values`, without those values that belong to what they replace."""
     gone = set()
     if values.keys() & _BASINS and any(overrides.get(name) is not None for name in _BASINS):
-        gone |= {*_BASINS, "observed", "peaks"}  # measured at the outlet that is replaced
+        gone |= _BASINS | _MEASURED_AT_OUTLET
     if overrides.keys() & _STORAGE:
         gone |= _STORAGE
     if "transform" not in overrides and values.get("transform") == "network":

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from geohydro._report.labels import RANGE_IN_BRIEF
 from geohydro._report.measures import amount, floods_share_tc, measure
 from geohydro._shared.text import figure
-from geohydro.cli._console import show_json, show_table
+from geohydro.cli._console import height_unit_text, show_json, show_serious, show_table
 from geohydro.cli._readings import show_readings
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def show_result(result: Result, as_json: bool) -> None:
     if as_json:
         show_json(result_document(result))
         return
+    show_serious(records_of(result.warnings))
     basins, units = records_of(result.basins), display_units(result)
     # Where floods have a Tc of their own, that is shown with each, and the basin's is left out.
     shares_tc = floods_share_tc(result.basins, result.floods)
@@ -53,6 +54,8 @@ def show_result(result: Result, as_json: bool) -> None:
         _show_rows(
             basins, "basin", lambda row: row["name"], columns | {"CN": "curve_number"}, units
         )
+    unit = result.parameters.query("name == 'z_unit'").value.item()
+    print(f"The DEM's heights were read as {height_unit_text(unit)}.")
     names = {row["basin_id"]: f"{row['name']}: " if len(basins) > 1 else "" for row in basins}
 
     def title(row: dict) -> str:

@@ -43,6 +43,8 @@ def basin_map(view: View, ax: Axes) -> None:
     else:
         plain_land(frame, ax)
     _streams(frame, ax, by_order=True, most=20_000 if len(basins) == 1 else 2_000)
+    if len(cuts := view["edge_cuts"].geometry):
+        frame.lines(ax, cuts, color=VERMILION, linewidth=3.5, zorder=5, label="Cut off here")
     if len(basins) > 1:
         largest = basins.nlargest(_MOST_NUMBERS, "area_km2")
         frame.numbers(ax, _own_land(largest.geometry.to_numpy()), largest.basin_id)

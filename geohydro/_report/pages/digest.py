@@ -11,6 +11,7 @@ from geohydro._report.measures import floods_share_tc
 from geohydro._report.pages.blocks import Facts, Table, facts, flood_table, table
 from geohydro._report.pages.html import render
 from geohydro._report.view import View
+from geohydro._shared.errors import severity_rank
 
 _KEY_NUMBERS = (
     "area_km2",
@@ -32,6 +33,8 @@ _PEAKS = (
 _BASINS = ("basin_id", "name", "area_km2", "stream_order", "longest_flow_path_km")
 _MOST_ALIKE, _MOST_NOTEBOOK_ROWS = 3, 20
 _SKETCH_SIZE, _SKETCH_LINKS = 200, 150
+
+Doubt = tuple[str, str, str | None]
 
 
 @dataclass(frozen=True)
@@ -73,28 +76,34 @@ def basin_list(view: View, basins: pd.DataFrame, *, linked: bool, most: int | No
     return table("Basins", basins, columns, view.units, links=links, most=most)
 
 
-def warnings_of(view: View, *, of_run: bool = True) -> list[tuple[str, str]]:
-    """Codes and messages: the whole run's if `of_run`, and the basin's."""
+def warnings_of(view: View, *, of_run: bool = True) -> list[Doubt]:
+    """Codes, messages and severities: the whole run's if `of_run`, and the basin's."""
     everything = view.contents.tables["warnings"]
     shown = [everything[everything.basin_id.isna()]] if of_run else []
     shown += [view["warnings"]] if view.basin_id is not None else []
-    return [
-        (row.code, view.without_folders(row.message)) for part in shown for row in part.itertuples()
-    ]
+    rows = [row for part in shown for row in part.itertuples()]
+    return _in_order([(r.code, view.without_folders(r.message), r.severity) for r in rows])
 
 
-def warnings_of_many(view: View, basin_ids: list[int]) -> list[tuple[str, str]]:
+def _in_order(warnings: list[Doubt]) -> list[Doubt]:
+    return sorted(warnings, key=lambda warning: severity_rank(warning[2]))
+
+
+def warnings_of_many(view: View, basin_ids: list[int]) -> list[Doubt]:
     """The run's warnings, then the basins', with one example of a kind that many of them have."""
     found, rows = warnings_of(view), view["warnings"]
-    for code, alike in rows[rows.basin_id.isin(basin_ids)].groupby("code", sort=False):
+    kinds = rows[rows.basin_id.isin(basin_ids)].groupby(
+        ["code", "severity"], sort=False, dropna=False
+    )
+    for (code, severity), alike in kinds:
         messages = [
             f"Basin {row.basin_id}: {view.without_folders(row.message)}"
             for row in alike.itertuples()
         ]
         if len(alike) > _MOST_ALIKE:
             messages = [f"{messages[0]} The basins have {len(alike) - 1:,} more of this kind."]
-        found += [(str(code), message) for message in messages]
-    return found
+        found += [(str(code), message, severity) for message in messages]
+    return _in_order(found)
 
 
 def sketch(view: View) -> Sketch:

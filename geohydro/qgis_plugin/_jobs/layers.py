@@ -14,8 +14,8 @@ from .sources import local_file
 
 # From the top of the map down.
 _SHAPES = (
-    *("outlets", "reservoirs", "basins", "flow_paths", "stream_floods", "streams", "isochrones"),
-    *("subbasins", "thiessen", "depressions", "isochrone_bands"),
+    *("outlets", "reservoirs", "edge_cuts", "basins", "flow_paths", "stream_floods", "streams"),
+    *("isochrones", "subbasins", "thiessen", "depressions", "isochrone_bands"),
 )
 _HIDDEN = ("flow_paths", "depressions")
 
