@@ -7,7 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from geohydro._pipeline.calibration import fit_settings, parameters_of, with_starting_values
+from geohydro._pipeline.calibration import (
+    fit_settings,
+    names_to_fit,
+    parameters_of,
+    with_starting_values,
+)
 from geohydro._pipeline.run import analyse, check_ready
 from geohydro._report.pages.html import check_report_path
 from geohydro._result import Result
@@ -65,8 +70,9 @@ def calibrate(
     methods' own. The values are in `result.settings`, and the fit in `result.scores`. With
     `output`, a project file that holds them is written beside it, as `<name>.fitted.toml`.
     """
-    start = with_starting_values(settings_from(_one_source(dem), settings))
-    names = parameters_of(start, [fit] if isinstance(fit, str) else fit)
+    wanted = names_to_fit([fit] if isinstance(fit, str) else fit)
+    start = with_starting_values(settings_from(_one_source(dem), settings), wanted)
+    names = parameters_of(start, wanted)
     if seed < 0:
         raise GeohydroError(f"--seed must be 0 or more, not {seed}.")
     _check_ready(start)

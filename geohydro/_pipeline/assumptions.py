@@ -25,6 +25,7 @@ def state_assumptions(settings: Settings, basins: int) -> None:
             "storage_uncalibrated",
             "ModClark's storage R is an uncalibrated estimate, the mean travel time. A larger R,"
             " as is likely in forest, lowers the peak. Give --storage, or calibrate it.",
+            "note",
         )
     if basins > 1 and (
         shared := [flag(n) for n in ("tc", "storage", "baseflow") if getattr(settings, n)]
@@ -41,6 +42,7 @@ def state_assumptions(settings: Settings, basins: int) -> None:
                 f"The scenario {table['name']} has its own land cover, so it takes its pavement"
                 " from the legend, and not from --impervious. To compare like with like, give it"
                 " an impervious raster too.",
+                "note",
             )
         if (
             settings.curve_number
@@ -60,10 +62,11 @@ def state_assumptions(settings: Settings, basins: int) -> None:
                 "value_scaled",
                 f"{flag(name)} was not used as typed, because {factor} is"
                 f" {getattr(settings, factor):g}. Add {flag(factor)} 1 to keep it.",
+                "note",
             )
     for names, reason in _idle(settings, has_rain):
         if idle := [flag(name) for name in names if is_changed(settings, name)]:
-            warn("setting_unused", f"{', '.join(idle)} had no effect, as {reason}.")
+            warn("setting_unused", f"{', '.join(idle)} had no effect, as {reason}.", "note")
 
 
 def _state_surface(settings: Settings, has_rain: bool) -> None:
@@ -82,6 +85,7 @@ def _state_surface(settings: Settings, has_rain: bool) -> None:
         "roughness_assumed",
         f"Without land cover, roughness and hillsides are those of {surface}. Give --land-cover, or"
         " scale the travel times with --tc.",
+        "note",
     )
 
 
@@ -92,6 +96,7 @@ def check_curve_number(number: float | None, wetness: Wetness) -> None:
             "low_curve_number",
             f"The curve number is {number:.3g}, below any in TR-55. Check that it runs to 100, and"
             " that a raster of land-cover codes was not given as --curve-number.",
+            "serious" if number <= 1 else "caution",
         )
 
 

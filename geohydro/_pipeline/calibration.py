@@ -9,7 +9,7 @@ import numpy as np
 from geohydro import runoff
 from geohydro._pipeline.basin.basin import build_basin
 from geohydro._pipeline.basin.cover import CoverOptions, cover_of
-from geohydro._pipeline.basin.timing import slowed, time_basin, with_surface
+from geohydro._pipeline.basin.timing import slowed, time_basin
 from geohydro._pipeline.flood.flood_model import FloodModel, Model, flood_model
 from geohydro._pipeline.flood.floods import baseflow_of, simulate
 from geohydro._pipeline.flood.storms import Storm
@@ -22,7 +22,7 @@ from geohydro._settings import Settings, changed
 from geohydro._settings.fields import flag
 from geohydro._settings.method_rows import FitRange
 from geohydro._settings.methods import METHODS, chosen
-from geohydro._settings.rules import has_curve_number
+from geohydro._settings.rules import has_curve_number, implied_transform
 from geohydro._shared.arrays import Floats
 from geohydro._shared.compute import using_threads
 from geohydro._shared.errors import GeohydroError, collect_warnings, warn
@@ -44,12 +44,19 @@ _RANGES = {
 }
 
 
-def with_starting_values(settings: Settings) -> Settings:
-    """A loss parameter that is about to be fitted need not be given."""
+def names_to_fit(asked: Sequence[str]) -> list[str]:
+    return [name.strip().replace("-", "_") for text in asked for name in text.split(",")]
+
+
+def with_starting_values(settings: Settings, wanted: Sequence[str]) -> Settings:
+    """A parameter that is about to be fitted need not be given, and it selects its transform."""
     if not settings.observed:
         raise GeohydroError(
             "Calibration needs measured flow. Give --observed FILE for each --rain."
         )
+    transform = implied_transform(dict.fromkeys(wanted, True))
+    if transform and "transform" not in settings.model_fields_set:
+        settings = changed(settings, transform=transform)
     loss = chosen(settings, "loss")
     needs = () if loss.by_texture else loss.required
     if loss.by_curve_number and not has_curve_number(settings):
@@ -58,7 +65,7 @@ def with_starting_values(settings: Settings) -> Settings:
     return changed(settings, **{name: fit.as_setting(fit.start) for name, fit in missing.items()})
 
 
-def parameters_of(settings: Settings, asked: Sequence[str]) -> list[str]:
+def parameters_of(settings: Settings, wanted: Sequence[str]) -> list[str]:
     """Those of the run's methods, or those among them that were asked for."""
     loss, transform, routing = (chosen(settings, kind) for kind in METHODS)
     names = []
@@ -69,10 +76,8 @@ def parameters_of(settings: Settings, asked: Sequence[str]) -> list[str]:
     names += loss.fitted(settings)
     names += ["time_scale"] if transform.follows else []
     names += transform.fitted(settings) + routing.fitted(settings)
-    wanted = [name.strip().replace("-", "_") for text in asked for name in text.split(",")]
-    if (
-        "storage_ratio" in names
-    ):  # Where R is not given, its ratio is fitted, which suits any basin.
+    # Where R is not given, its ratio is fitted, which suits any basin.
+    if "storage_ratio" in names:
         wanted = ["storage_ratio" if name == "storage" else name for name in wanted]
     if not names or not set(wanted) <= set(names):
         raise GeohydroError(f"--fit: this run's methods can fit {', '.join(names) or 'nothing'}.")
@@ -86,8 +91,8 @@ def fit_settings(settings: Settings, names: list[str], seed: int, progress: Prog
         progress("Checking the inputs", 0.0)
         plan = plan_run(changed(settings, scenario=None))
         study = prepare_study(plan, progress)
-        basin = build_basin(study.delineation, study.outlets[0], plan.streams)
-        cover = with_surface(cover_of(basin, study.scenarios["base"]), plan.timing)
+        basin = build_basin(study.delineation, study.gauged, plan.streams)
+        cover = cover_of(basin, study.scenarios["base"])
         timing = time_basin(basin, cover, plan.timing)
         model = flood_model(cover, timing, plan.flood, study.inputs.unit_hydrograph)
         storms = [storm for storm in study.inputs.storms if storm.observed]
@@ -116,7 +121,11 @@ def fit_settings(settings: Settings, names: list[str], seed: int, progress: Prog
             )
     # The step is pinned, since its default follows Tc and the fit was made at this one.
     step = settings.step or f"{timing.step_s / 60:g}min"
-    return changed(settings, **values(best), fitted=names, step=step)
+    fitted = values(best)
+    if "curve_number" in names and plan.scenarios["base"].infers_surface:
+        # So is the surface, which would otherwise follow the fitted curve number.
+        fitted["surface_curve_number"] = settings.surface_curve_number or settings.curve_number
+    return changed(settings, **fitted, fitted=names, step=step)
 
 
 def _errors_of(model: FloodModel, land: CoverOptions, storm: Storm) -> Callable[[Settings], Floats]:

@@ -13,7 +13,7 @@ from geohydro._pipeline.assumptions import check_curve_number, state_assumptions
 from geohydro._pipeline.basin.basin import build_basin
 from geohydro._pipeline.basin.cover import cover_of
 from geohydro._pipeline.basin.outlets import Outlet
-from geohydro._pipeline.basin.timing import time_basin, with_surface
+from geohydro._pipeline.basin.timing import time_basin
 from geohydro._pipeline.flood.checks import (
     Change,
     change_from,
@@ -100,7 +100,7 @@ def analyse(
             with about_basin(outlet.basin_id):
                 _analyse_basin(study, outlet, rows, rasters)
         if study.inputs.gauge_curve:
-            rows_floods.add_gauge_frequency(rows, study.inputs.gauge_curve)
+            rows_floods.add_gauge_frequency(rows, study.gauged.basin_id, study.inputs.gauge_curve)
         state_assumptions(settings, len(study.outlets))
         rows_run.add_run(rows, project_text(settings, defaults=True), sums.result())
     rows_run.add_warnings(rows, [*warnings, *doubts])
@@ -112,9 +112,10 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
     plan, base_timing = study.plan, None
     basin = build_basin(study.delineation, outlet, plan.streams)
     slope = land_slope(study.terrain.ground_m, basin.grid.geometry, basin.graph)
+    storms = study.storms_at(outlet)
     base_events: dict[str, Event] = {}
     for scenario, maps in study.scenarios.items():
-        cover = with_surface(cover_of(basin, maps), plan.timing)
+        cover = cover_of(basin, maps)
         timing = time_basin(basin, cover, plan.timing, base_timing)
         model = flood_model(cover, timing, plan.flood, study.inputs.unit_hydrograph)
         coefficient = plan.flood.runoff_coefficient or runoff.basin_coefficient(
@@ -126,7 +127,7 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
         if cover.areas:
             check_curve_number(model.curve_number, maps.options.wetness)
             rows_basin.add_cover(rows, basin.id, scenario, cover.areas)
-        for storm in study.inputs.storms:
+        for storm in storms:
             event = simulate(model, storm, base_events.get(storm.name))
             base, change = base_events.setdefault(storm.name, event), Change()
             if base is event:
@@ -142,7 +143,7 @@ def _analyse_basin(study: Study, outlet: Outlet, rows: Rows, rasters: Rasters) -
             rows_floods.add_peak_checks(
                 rows, scenario, event, peak_checks(model, event, coefficient)
             )
-    rows_readings.add_readings(rows, basin, study.inputs.storms)
+    rows_readings.add_readings(rows, basin, storms)
 
 
 def _describe_basin(

@@ -11,9 +11,10 @@ from geohydro._pipeline.basin.terrain import Terrain, build_terrain
 from geohydro._pipeline.doubts.level_water import check_flat_river, check_masked_river, check_ties
 from geohydro._pipeline.doubts.rim import check_leak, rim_of
 from geohydro._pipeline.flood.floods import check_storms
+from geohydro._pipeline.flood.storms import Storm
 from geohydro._pipeline.inputs import Inputs, read_inputs
 from geohydro._pipeline.plan import Plan
-from geohydro._shared.errors import about_basin
+from geohydro._shared.errors import GeohydroError, about_basin
 from geohydro._shared.progress import Progress
 from geohydro.terrain import Drainage
 
@@ -25,8 +26,14 @@ class Study:
     metres_per_unit: float
     terrain: Terrain
     outlets: list[Outlet]
+    gauged: Outlet
+    """The outlet to which measured flow and annual peaks belong."""
     delineation: Delineation
     scenarios: dict[str, CoverMaps]
+
+    def storms_at(self, outlet: Outlet) -> list[Storm]:
+        storms = self.inputs.storms
+        return [s if outlet is self.gauged else replace(s, observed=None) for s in storms]
 
 
 def prepare_study(plan: Plan, progress: Progress) -> Study:
@@ -45,6 +52,7 @@ def prepare_study(plan: Plan, progress: Progress) -> Study:
 
     progress("Finding the basins", 0.3)
     outlets = choose_outlets(inputs.outlets, plan.outlets, terrain, drainage)
+    gauged = _outlet_named(plan.observed_at, outlets)
     plan.memory.check(plan.dem, largest_basin_cells(outlets, drainage))
     delineation = delineate(grid, drainage, outlets, inputs.reservoirs, plan.outlets)
     rim_may_be_divide = _check_rim(plan, outlets, terrain, drainage)
@@ -63,9 +71,25 @@ def prepare_study(plan: Plan, progress: Progress) -> Study:
         metres_per_unit=metres_per_unit,
         terrain=replace(terrain, rim_may_be_divide=rim_may_be_divide),
         outlets=outlets,
+        gauged=gauged,
         delineation=delineation,
         scenarios=scenarios,
     )
+
+
+def _outlet_named(name: str | None, outlets: list[Outlet]) -> Outlet:
+    """The outlet with this name or else this number, or the first where none is named."""
+    if name is None:
+        return outlets[0]
+    named = [outlet for outlet in outlets if outlet.name.casefold() == name.strip().casefold()]
+    numbered = [outlet for outlet in outlets if str(outlet.basin_id) == name.strip()]
+    if len(matches := named or numbered) != 1:
+        names = ", ".join(f"{outlet.name} ({outlet.basin_id})" for outlet in outlets[:10])
+        raise GeohydroError(
+            f"--observed-at: {'several outlets are' if matches else 'no outlet is'} called"
+            f" '{name}'. Give the name or number of one: {names}."
+        )
+    return matches[0]
 
 
 def _check_rim(plan: Plan, outlets: list[Outlet], terrain: Terrain, drainage: Drainage) -> bool:

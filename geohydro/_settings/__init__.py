@@ -80,6 +80,7 @@ def scenarios(settings: Settings) -> dict[str, Settings]:
         # A change must not be overruled by a setting of the base that stands in its place.
         if "land_cover" in changes or "soils" in changes:
             changes.setdefault("curve_number", None)
+            changes["surface_curve_number"] = None
         if ("land_cover" in changes or changes.get("curve_number")) and "impervious" not in changes:
             changes |= {"impervious": None, "unconnected": None}
         if "soils" in changes:

@@ -120,6 +120,13 @@ class CoverSettings(Group):
         "NUMBER|FILE",
         file="raster",
     )
+    surface_curve_number: float | None = setting(
+        None,
+        "Without land cover, take the roughness and hillsides that are typical of this curve"
+        " number. Default: those of --curve-number.",
+        "NUMBER",
+        bounds={"gt": 0, "le": 100},
+    )
     amc: Annotated[Literal["I", "II", "III"], Letter] = setting(
         "II",
         "Antecedent moisture: dry, average or wet.",

@@ -56,13 +56,16 @@ class RainSettings(Group):
     rain_variable: str | None = setting(None, "The NetCDF variable.", "NAME", only=("rain",))
     observed: Files = setting(
         (),
-        "Measured flow at the first outlet, for each --rain.",
+        "Measured flow, for each --rain.",
         "FILE",
         file="table",
         repeats=True,
     )
     peaks: File | None = setting(
-        None, "Annual peaks at the first outlet, to set beside the floods.", "FILE", file="table"
+        None, "Annual peaks, to set beside the floods.", "FILE", file="table"
+    )
+    observed_at: Annotated[str, BeforeValidator(str)] | None = setting(
+        None, "The outlet at which flow and peaks were measured. Default: the first.", "NAME"
     )
     scenario: Annotated[tuple[dict[str, Any], ...], several(scenario_table)] = setting(
         (), "A case to compare with the base: wet:amc=III.", "NAME:KEY=VALUE,...", repeats=True

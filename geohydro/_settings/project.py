@@ -16,7 +16,8 @@ from geohydro._shared.errors import GeohydroError, about
 from geohydro._shared.sources import existing_file
 
 Source = str | os.PathLike[str] | Settings
-_BASINS = ("outlet", "outlets", "all_basins")
+_BASINS = {"outlet", "outlets", "all_basins"}
+_MEASURED_AT_OUTLET = {"outlet_area", "observed", "observed_at", "peaks"}
 _STORAGE = {"storage", "storage_ratio"}
 _ALWAYS_SPELT_OUT = {
     "transform",
@@ -53,7 +54,9 @@ def settings_from(source: Source, overrides: dict[str, Any]) -> Settings:
 
 def overridden(values: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """`overrides` on top of `values`, without those values that belong to what they replace."""
-    gone = set()
+    gone: set[str] = set()
+    if overrides.get("land_cover"):
+        gone.add("surface_curve_number")
     if values.keys() & _BASINS and any(overrides.get(name) is not None for name in _BASINS):
         gone |= _BASINS | _MEASURED_AT_OUTLET
     if overrides.keys() & _STORAGE:

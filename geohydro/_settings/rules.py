@@ -102,6 +102,12 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
         "Give one --observed for each --rain, in the same order.": (
             settings.observed and len(settings.observed) != len(settings.rain or storms)
         ),
+        "--observed-at needs --observed or --peaks.": (
+            settings.observed_at and not (settings.observed or settings.peaks)
+        ),
+        "--surface-curve-number is for land that has a curve number but no --land-cover.": (
+            settings.surface_curve_number and (settings.land_cover or not settings.curve_number)
+        ),
         "--baseflow-recession needs --baseflow or --observed.": (
             settings.baseflow_recession and not (settings.baseflow or settings.observed)
         ),

@@ -1,6 +1,6 @@
 """Land-cover legends, hydrologic soil groups and curve numbers."""
 
-from geohydro.cover._builtin import LEGENDS, legend, recognise_legend
+from geohydro.cover._builtin import LEGENDS, first_legend, legend, recognise_legend
 from geohydro.cover._cells import (
     CellCover,
     CoverAreas,

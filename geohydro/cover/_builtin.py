@@ -21,7 +21,7 @@ _NLCD: _Classes = {
     42: ("Evergreen Forest", s.FOREST),
     43: ("Mixed Forest", s.FOREST),
     51: ("Dwarf Scrub", s.BRUSH),
-    52: ("Shrub/Scrub", s.BRUSH),
+    52: ("Shrub/Scrub", s.SPARSE),  # Most of this class lies in the deserts of the West.
     71: ("Grassland/Herbaceous", s.GRASS),
     72: ("Sedge/Herbaceous", s.GRASS),
     73: ("Lichens", s.GRASS, _NEAREST),
@@ -136,8 +136,19 @@ def legend(name: str, condition: s.Condition = "fair") -> Legend:
         )
     if condition not in ("poor", "fair", "good"):
         raise GeohydroError(f"condition must be poor, fair or good, not {condition!r}.")
+    return _legend_of(name, LEGENDS[name], condition)
+
+
+def first_legend(name: str, condition: s.Condition) -> Legend:
+    """A built-in legend as the first version of the methods had it."""
+    if name == "nlcd":
+        return _legend_of(name, _NLCD | {52: ("Shrub/Scrub", s.BRUSH)}, condition)
+    return legend(name, condition)
+
+
+def _legend_of(name: str, surfaces: _Classes, condition: s.Condition) -> Legend:
     classes = []
-    for code, (title, surface, *nearest) in LEGENDS[name].items():
+    for code, (title, surface, *nearest) in surfaces.items():
         numbers, basis = surface.curve_numbers(condition)
         cover = CoverClass(
             code,

@@ -144,6 +144,8 @@ class Watershed(_Algorithm):
         yield core.QgsProcessingOutputNumber("area_km2", "Area of the first basin (km2)")
         yield core.QgsProcessingOutputNumber("tc_min", "Its time of concentration (min)")
         yield core.QgsProcessingOutputNumber("peak_m3s", "Its highest peak, base scenario (m3/s)")
+        yield core.QgsProcessingOutputNumber("peak_low_m3s", "Low end of that peak's range (m3/s)")
+        yield core.QgsProcessingOutputNumber("peak_high_m3s", "High end of that range (m3/s)")
 
     def _new_job(self, given: dict[str, Any], parameters: dict[str, Any], context: Any) -> Job:
         source = given.pop("dem", None) or self.parameterAsFile(parameters, "project", context)
@@ -152,16 +154,17 @@ class Watershed(_Algorithm):
 
     def _figures(self, answer: dict[str, Any]) -> dict[str, Any]:
         basin = answer["basins"][0]
-        peaks = [
-            flood["peak_m3s"]
+        floods = [
+            flood
             for flood in answer["floods"]
             if (flood["basin_id"], flood["scenario"]) == (basin["basin_id"], "base")
         ]
-        figures = {name: basin[name] for name in ("area_km2", "tc_min")}
+        highest: dict[str, Any] = max(floods, key=lambda flood: flood["peak_m3s"], default={})
         return {
-            **figures,
             "output": answer["output"],
-            "peak_m3s": max(peaks, default=None),
+            "area_km2": basin["area_km2"],
+            "tc_min": highest.get("tc_min") or basin["tc_min"],
+            **{name: highest.get(name) for name in ("peak_m3s", "peak_low_m3s", "peak_high_m3s")},
         }
 
 

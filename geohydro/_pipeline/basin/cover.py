@@ -26,8 +26,10 @@ from geohydro.cover import (
     Wetness,
     cell_cover,
     depends_on_soil,
+    first_legend,
     legend,
     soil_of,
+    with_inferred_surface,
 )
 from geohydro.terrain import Grid
 
@@ -54,6 +56,13 @@ class CoverOptions:
     curve_number: float | str | None
     wetness: Wetness
     loses_by_curve_number: bool
+    infers_surface: bool
+    """Whether roughness and hillsides are those typical of a curve number, for want of a map."""
+    surface_curve_number: float | None
+    has_first_legends: bool
+
+    def built_in_legend(self, name: str) -> Legend:
+        return (first_legend if self.has_first_legends else legend)(name, self.condition)
 
 
 @dataclass(frozen=True)
@@ -107,10 +116,10 @@ def read_cover_maps(files: CoverFiles, footprint: Footprint, cell_m: float) -> C
         if (found.index < 0).all():
             raise _misses(options.land_cover, footprint.grid)
         given = files.own_legend or (
-            legend(options.legend, options.condition) if options.legend else None
+            options.built_in_legend(options.legend) if options.legend else None
         )
         found, used_legend = with_legend(
-            options.land_cover, found, given, options.condition, sampler
+            options.land_cover, found, given, options.built_in_legend, sampler
         )
         known = {row.code: i for i, row in enumerate(used_legend.classes)}
         meaning = [*(known.get(label, -1) for label in found.labels), -1]  # type: ignore[call-overload]
@@ -143,7 +152,7 @@ def cover_of(basin: Basin, maps: CoverMaps) -> CellCover:
     if soils is None and (soil := soil_of(options.soils, options.drained)):
         soils = np.full((len(area_m2), 1), SOILS.index(soil), np.int8)
     percent = samples("impervious")
-    return cell_cover(
+    cover = cell_cover(
         area_m2=area_m2,
         legend=maps.legend,
         classes=classes,
@@ -153,6 +162,9 @@ def cover_of(basin: Basin, maps: CoverMaps) -> CellCover:
         given_numbers=samples("given") if "given" in maps.layers else options.curve_number,  # type: ignore[arg-type]
         wetness=options.wetness,
     )
+    if options.infers_surface and cover.given_number is not None:
+        return with_inferred_surface(cover, options.surface_curve_number or cover.given_number)
+    return cover
 
 
 def _misses(source: str, basins: Grid) -> GeohydroError:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +12,18 @@ from geohydro._io.maps.class_maps import ClassMap
 from geohydro._pipeline.basin.cover_maps import MOST_GAP, Sampler
 from geohydro._shared.arrays import Floats
 from geohydro._shared.errors import about, warn
-from geohydro.cover import LEGENDS, Condition, Legend, legend, recognise_legend
+from geohydro.cover import LEGENDS, Legend, recognise_legend
 
 _PADDING_CODES = (0, 127, 128, 250, 255)  # what fills a map's margin when nodata is undeclared
 _FEWEST_CLASSES = 3
 
 
 def with_legend(
-    source: str, found: ClassMap, given: Legend | None, condition: Condition, sampler: Sampler
+    source: str,
+    found: ClassMap,
+    given: Legend | None,
+    built_in: Callable[[str], Legend],
+    sampler: Sampler,
 ) -> tuple[ClassMap, Legend]:
     """The map with the legend's codes for labels, and the legend: the `given` or a built-in one."""
     has_names = bool(found.names) or any(isinstance(label, str) for label in found.labels)
@@ -33,7 +38,7 @@ def with_legend(
         ]
         return max(readings, key=lambda map_: round(_known_share(map_, given, sampler), 2)), given
     if has_names:
-        named = [(_by_name(found, one), one) for one in (legend(n, condition) for n in LEGENDS)]
+        named = [(_by_name(found, one), one) for one in map(built_in, LEGENDS)]
         # Of legends that share their names, one that has the map's codes too comes first.
         named.sort(key=lambda pair: pair[0].labels != found.labels)
         for reading, candidate in named:
@@ -46,7 +51,7 @@ def with_legend(
     west, south, *_ = sampler.grid.bounds_in(pyproj.CRS("EPSG:4326"))
     in_europe = sampler.grid.crs is not None and -32 < west < 45 and south > 27
     with about(source):
-        recognised = legend(recognise_legend(shares, MOST_GAP, in_europe), condition)
+        recognised = built_in(recognise_legend(shares, MOST_GAP, in_europe))
     _check_names(source, found, recognised, sampler)
     return found, recognised
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._shared.arrays import Floats
 from geohydro._shared.sums import sum_by
-from geohydro.cover import CellCover, with_inferred_surface
+from geohydro.cover import CellCover
 from geohydro.timing import (
     FlowRegime,
     VelocityField,
@@ -104,9 +104,3 @@ def retimed(timing: Timing, cover: CellCover, excess_mm_h: float) -> Timing:
 def slowed(timing: Timing, factor: float) -> Timing:
     field = replace(timing.field, time_s=timing.time_s * factor)
     return replace(timing, field=field, scale=timing.scale * factor)
-
-
-def with_surface(cover: CellCover, options: TimingOptions) -> CellCover:
-    if options.has_flood_plains and cover.land_use is None and cover.given_number is not None:
-        return with_inferred_surface(cover, cover.given_number)
-    return cover

@@ -13,7 +13,6 @@ from geohydro._shared.checks import step_count
 from geohydro._shared.errors import GeohydroError, about, warn
 from geohydro.rainfall import peak_rate_mm_h
 
-GAUGED_BASIN = 1  # measured flow and annual peaks belong to the first outlet
 _DURATIONS_MIN = (
     5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 270, 360, 540, 720, 1080, 1440, 2880, 4320,
 )  # fmt: skip
@@ -66,8 +65,6 @@ def check_storms(storms: Sequence[Storm], loss: runoff.LossMethod, step_s: float
 def simulate(model: FloodModel, storm: Storm, base: Event | None = None) -> Event:
     """`base` is the base scenario's flood of the same storm, if this is another scenario."""
     basin, slowing = model.timing.basin, base.slowing if base else None
-    if basin.id != GAUGED_BASIN:
-        storm = replace(storm, observed=None)
     if storm.falls_on is not None:
         return simulate_rain(model, storm, storm.falls_on(basin), slowing)
     assert storm.design is not None
@@ -88,9 +85,8 @@ def simulate_rain(
     # Velocities depend on the excess that falls within Tc, and Tc on the velocities.
     for turn in range(_MOST_ROUNDS if timing.options.follows_storm else 0):
         rate = max(peak_rate_mm_h(flood.excess_mm, timing.step_s, timing.tc_s), _LEAST_MM_H)
-        is_comparable = (
-            turn or not timing.options.has_flood_plains
-        )  # The first rate eases downstream.
+        # The first rate eases downstream, so it cannot be compared with the storm's.
+        is_comparable = turn or not timing.options.has_flood_plains
         if is_comparable and abs(rate / (timing.excess_mm_h or rate) - 1) < _SETTLED:
             break
         timing = retimed(model.timing, model.cover, rate)

@@ -17,7 +17,6 @@ from geohydro._io.series.series import read_flow, read_gauge_rain, read_rain
 from geohydro._io.tables.table import TableOptions, column_name
 from geohydro._pipeline.basin.basin import Basin
 from geohydro._pipeline.basin.outlets import to_dem
-from geohydro._pipeline.flood.floods import GAUGED_BASIN
 from geohydro._pipeline.flood.storms import Design, GaugeArea, Observed, Rain, Storm, storm_of
 from geohydro._settings.specs import StormSpec
 from geohydro._shared.arrays import Floats
@@ -56,10 +55,10 @@ class StormFromFiles(Storm):
 
 
 def readings_of(storm: Storm, basin: Basin) -> list[Reading]:
-    """What was read for this storm on this basin. Flow is observed at the first outlet alone."""
+    """What was read for this storm on this basin."""
     if not isinstance(storm, StormFromFiles):
         return []
-    flow = [storm.flow_read] if storm.flow_read and basin.id == GAUGED_BASIN else []
+    flow = [storm.flow_read] if storm.flow_read and storm.observed else []
     return [*storm.rain_read_for(basin), *flow]
 
 

@@ -37,6 +37,7 @@ class Plan:
     boundary: str | None
     """A file of polygons, or `data`."""
     outlets: OutletOptions
+    observed_at: str | None
     streams: StreamOptions
     scenarios: dict[str, CoverOptions]
     """`base` comes first."""
@@ -58,6 +59,7 @@ def plan_run(settings: Settings) -> Plan:
         conditioning=conditioning_of(settings, cell_m),
         boundary=boundary_of(settings),
         outlets=outlet_options(settings, streams, cell_m),
+        observed_at=settings.observed_at,
         streams=streams,
         scenarios={name: cover_options(own) for name, own in scenarios(settings).items()},
         timing=timing_options(settings),

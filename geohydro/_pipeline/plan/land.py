@@ -96,6 +96,9 @@ def cover_options(settings: Settings) -> CoverOptions:
         curve_number=settings.curve_number,
         wetness=Wetness(_moisture(settings), settings.retention_factor),
         loses_by_curve_number=chosen(settings, "loss").by_curve_number,
+        infers_surface=settings.method_version > 1 and not settings.land_cover,
+        surface_curve_number=settings.surface_curve_number,
+        has_first_legends=settings.method_version == 1,
     )
 
 

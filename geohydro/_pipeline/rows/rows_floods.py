@@ -11,7 +11,7 @@ import shapely
 from geohydro._io.results.contents import Rows
 from geohydro._pipeline.flood.checks import Change, PeakCheck
 from geohydro._pipeline.flood.flood_model import FloodModel
-from geohydro._pipeline.flood.floods import GAUGED_BASIN, Event
+from geohydro._pipeline.flood.floods import Event
 from geohydro._shared.sums import added
 from geohydro._shared.units import RETURN_PERIODS_YR
 from geohydro.runoff import Scores
@@ -170,12 +170,12 @@ def add_observed(rows: Rows, event: Event, scores: Scores | None) -> None:
     )
 
 
-def add_gauge_frequency(rows: Rows, curve: FrequencyCurve) -> None:
+def add_gauge_frequency(rows: Rows, basin_id: int, curve: FrequencyCurve) -> None:
     periods_yr = np.array(RETURN_PERIODS_YR, float)
     lower, upper = curve.confidence_limits(periods_yr)
     rows.add(
         "gauge_frequency",
-        basin_id=GAUGED_BASIN,
+        basin_id=basin_id,
         return_period_yr=periods_yr,
         peak_m3s=curve.quantile(periods_yr),
         lower_m3s=lower,

@@ -11,7 +11,18 @@ from geohydro._report.pages.blocks import table
 from geohydro._report.pages.html import write_page
 
 _BASINS = ("job", "name", "area_km2", "stream_order", "drainage_density_km_km2", "tc_min")
-_FLOODS = ("job", "name", "storm", "scenario", "rain_mm", "runoff_mm", "peak_m3s", "peak_time_min")
+_FLOODS = (
+    "job",
+    "name",
+    "storm",
+    "scenario",
+    "rain_mm",
+    "runoff_mm",
+    "peak_m3s",
+    "peak_low_m3s",
+    "peak_high_m3s",
+    "peak_time_min",
+)
 
 
 def write_batch_index(
