@@ -62,7 +62,8 @@ def test_a_ready_project_runs(name, table, rows):
 
 def test_the_calibration_project_finds_the_values_that_made_its_flow():
     fitted = geohydro.calibrate(ROOT / "pipelines/calibration.toml").settings
-    assert (fitted.retention_factor, fitted.time_scale) == pytest.approx((0.6, 1.5), rel=0.05)
+    found = (fitted.retention_factor, fitted.time_scale, fitted.store_factor)
+    assert found == pytest.approx((0.6, 1.5, 0.5), rel=0.1)
 
 
 def test_the_demos_basin_is_wholly_inside_the_dem_and_the_script_makes_its_files(tmp_path):

@@ -4,7 +4,8 @@ from geohydro._shared.arrays import Floats
 from geohydro.rainfall import peak_rate_mm_h
 
 # Four in five of the gauged peaks in `tests/field` lay within these factors of the computed one.
-_NETWORK_FACTOR, _OTHER_FACTOR = 2.3, 3.0
+# The second was measured with ModClark and the NRCS unit hydrograph.
+_NETWORK_FACTOR, _OTHER_FACTOR = 2.3, 2.7
 
 
 def peak_range_m3s(

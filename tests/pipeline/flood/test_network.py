@@ -232,3 +232,26 @@ def test_calibration_recovers_a_networks_parameters_and_drops_the_range(small, t
     assert {name: getattr(result.settings, name) for name in true} == pytest.approx(true, rel=0.05)
     assert result.floods.peak_low_m3s.isna().all()
     assert "peak_checks_disagree" not in codes(result)
+
+
+@pytest.mark.filterwarnings("ignore::geohydro.GeohydroWarning")
+def test_a_fitted_curve_number_keeps_the_surface_that_it_was_fitted_with(small, tmp_path):
+    rain = tmp_path / "rain.csv"
+    rain.write_text("time_min,rain_mm\n30,8\n60,40\n90,4\n120,0\n150,22\n180,6\n")
+    made = run(small, rain=rain, curve_number=92, surface_curve_number=62, step="2min").hydrographs
+    made[["time_min", "discharge_m3s"]][:600:4].to_csv(tmp_path / "q.csv", index=False)
+    event = {"rain": rain, "observed": tmp_path / "q.csv", "step": "2min"}
+    result = geohydro.calibrate(small, **event, curve_number=62, fit="curve_number")
+    assert result.settings.curve_number == pytest.approx(92, abs=0.3)
+    assert result.scores.nse[0] > 0.99
+    assert run(small, **event, curve_number=92).scores.nse[0] < 0.5
+    paved = run(result.settings, scenario=f"town:land_cover={cover(tmp_path, 24)},soils=C").floods
+    assert paved.peak_m3s[1] > 2 * paved.peak_m3s[0]
+
+
+@pytest.mark.parametrize(("version", "number"), [(2, 72), (1, 56)])
+def test_nlcds_shrub_is_tr55s_desert_shrub_and_was_its_brush(version, number, small, tmp_path):
+    land = {"land_cover": cover(tmp_path, 52), "soils": "B", "storm": "type2:100mm"}
+    flood = run(small, **land, method_version=version).floods.iloc[0]
+    assert flood.curve_number == pytest.approx(number)
+    assert not flood.interflow_mm > 0
