@@ -53,11 +53,7 @@ def test_a_pages_commands_and_python_run(page, cli, checkout):
 def test_a_ready_project_runs(name, table, rows):
     result = geohydro.run(ROOT / f"pipelines/{name}.toml")
     assert len(getattr(result, table)) == rows
-    assert set(result.warnings.code) <= {
-        "roughness_assumed",
-        "storage_uncalibrated",
-        "division_moves_peak",
-    }
+    assert set(result.warnings.code) <= {"roughness_assumed"}
 
 
 def test_the_calibration_project_finds_the_values_that_made_its_flow():

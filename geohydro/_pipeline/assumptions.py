@@ -76,7 +76,7 @@ def _state_surface(settings: Settings, has_rain: bool) -> None:
     if is_timed and not uses_hillsides:
         return
     surface = f"short grass (n = {SHORT_GRASS_N}, k = {SHORT_GRASS_K_M_S} m/s)"
-    if settings.curve_number and settings.method_version > 1:
+    if (settings.curve_number or settings.surface_curve_number) and settings.method_version > 1:
         surface = (
             "land that usually has this curve number: forest up to 60, grass at 70, crops at 80, a"
             " suburb at 90 and pavement at 98"

@@ -105,8 +105,8 @@ def check_together(settings: Settings, about: dict[str, About]) -> None:
         "--observed-at needs --observed or --peaks.": (
             settings.observed_at and not (settings.observed or settings.peaks)
         ),
-        "--surface-curve-number is for land that has a curve number but no --land-cover.": (
-            settings.surface_curve_number and (settings.land_cover or not settings.curve_number)
+        "--surface-curve-number cannot be used with --land-cover. Drop one.": (
+            settings.surface_curve_number and settings.land_cover
         ),
         "--baseflow-recession needs --baseflow or --observed.": (
             settings.baseflow_recession and not (settings.baseflow or settings.observed)

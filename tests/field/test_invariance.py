@@ -78,7 +78,7 @@ def test_tc_holds_in_another_crs(crs, basin, tmp_path):
         target = {"dst_transform": grid, "dst_crs": crs, "dst_nodata": np.nan}
         reproject(rasterio.band(dem, 1), heights, **target, resampling=Resampling.bilinear)
     path = tmp_path / "dem.tif"
-    with rasterio.open(path, "w", "GTiff", width, height, 1, crs, grid, "f4", np.nan) as moved:
+    with rasterio.open(path, "w", "GTiff", width, height, 1, crs, grid, "float32", np.nan) as moved:
         moved.write(heights, 1)
     tc_min = run(**settings | {"dem": path}).basins.tc_min[0]
     assert tc_min == pytest.approx(plain.basins.tc_min[0], rel=0.1)

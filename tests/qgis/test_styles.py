@@ -1,6 +1,6 @@
-import geohydro
 from geohydro._io.results.schema import TABLES
 from tests.qgis.driver import SAMPLE
+from tests.synthetic import run
 
 
 def test_every_spatial_layer_is_styled_in_a_qgis_without_the_plugin(without_plugin, tmp_path):
@@ -12,11 +12,12 @@ def test_every_spatial_layer_is_styled_in_a_qgis_without_the_plugin(without_plug
     }
     for name, text in tables.items():
         (tmp_path / f"{name}.csv").write_text(text)
-    result = geohydro.run(
+    result = run(
         SAMPLE / "dem.tif",
         **{name: tmp_path / f"{name}.csv" for name in ("outlets", "rain_gauges", "rain")},
         reservoir=f"-84.28,36.525:{tmp_path / 'pond.csv'}",
         subbasins="10km2",
+        clip=[-84.33, 36.46, -84.24, 36.6],
         curve_number=75,
         isochrone_interval="10min",
         output=tmp_path / "out.gpkg",

@@ -162,8 +162,9 @@ def cover_of(basin: Basin, maps: CoverMaps) -> CellCover:
         given_numbers=samples("given") if "given" in maps.layers else options.curve_number,  # type: ignore[arg-type]
         wetness=options.wetness,
     )
-    if options.infers_surface and cover.given_number is not None:
-        return with_inferred_surface(cover, options.surface_curve_number or cover.given_number)
+    typical_of = options.surface_curve_number or cover.given_number
+    if options.infers_surface and typical_of is not None:
+        return with_inferred_surface(cover, typical_of)
     return cover
 
 

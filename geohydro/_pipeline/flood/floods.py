@@ -10,7 +10,7 @@ from geohydro._pipeline.basin.timing import Timing, retimed
 from geohydro._pipeline.flood.flood_model import FloodModel, FloodOptions
 from geohydro._pipeline.flood.storms import Design, Observed, Rain, Storm
 from geohydro._shared.checks import step_count
-from geohydro._shared.errors import GeohydroError, about, warn
+from geohydro._shared.errors import GeohydroError, about, collect_warnings, warn
 from geohydro.rainfall import peak_rate_mm_h
 
 _DURATIONS_MIN = (
@@ -97,10 +97,11 @@ def simulate_rain(
 def _at_critical_duration(
     model: FloodModel, storm: Storm, design: Design, slowing: float | None
 ) -> Event:
-    trials = []
+    trials, area_m2 = [], model.timing.basin.area_m2
     for minutes in _DURATIONS_MIN:
         try:
-            rain = design.rain(60.0 * minutes, model.timing.basin.area_m2)
+            with collect_warnings():  # Only doubts about the chosen storm matter.
+                rain = design.rain(60.0 * minutes, area_m2)
         except GeohydroError:
             continue  # beyond the IDF curve, or longer than the distribution's day
         trials.append(simulate_rain(model, storm, rain, slowing))
@@ -109,6 +110,7 @@ def _at_critical_duration(
     # A nested storm's peak creeps up for ever, so a longer storm must be worth its length.
     highest = max(trial.flood_peak_m3s for trial in trials)
     best = next(t for t in trials if t.flood_peak_m3s >= (1 - _WORTHWHILE_GAIN) * highest)
+    design.rain(best.rain.duration_s, area_m2)  # once more, for its warnings
     if best is trials[-1] or (best is trials[0] and highest):
         warn(
             "critical_duration_at_limit",

@@ -372,7 +372,7 @@ def test_rain_and_flow_that_do_not_overlap_are_refused(dem, event, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::geohydro.GeohydroWarning")
 def test_calibration_recovers_known_parameters_and_its_project_repeats_it(dem, event, tmp_path):
-    names = "curve_number,time_scale,storage"
+    names, event = "curve_number,time_scale,storage", event | {"surface_curve_number": 82}
     result = geohydro.calibrate(dem, **event, fit=names, output=tmp_path / "fit.gpkg")
     fitted = result.settings
     assert (fitted.curve_number, fitted.time_scale) == pytest.approx((82, 2), rel=0.03)

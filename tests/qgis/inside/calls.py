@@ -35,6 +35,7 @@ from common import (
 )
 from osgeo import gdal
 from qgis.core import (
+    Qgis,
     QgsPointXY,
     QgsTask,
 )
@@ -67,14 +68,21 @@ def check_the_console_call_adds_a_named_group_of_styled_layers(folder):
     assert result.path.exists()
     assert not any(folder.iterdir())
     assert {row["soil_group"] for row in result.layers["cover"].getFeatures()} == {"C"}
-    assert "storage_uncalibrated" in [warning["code"] for warning in result.warnings]
+    assert "no_areal_reduction" in [warning["code"] for warning in result.warnings]
     assert stages == sorted(stages)
     assert stages[-1] == 1
     group = project.layerTreeRoot().children()[0]
     assert group.name() == "Study"
     assert len(group.findLayers()) == len(result.layers)
     shown = [layer.name() for layer in group.checkedLayers() if layer.isSpatial()]
-    assert shown == ["outlets", "basins", "streams", "isochrones", "isochrone_bands"]
+    assert shown == [
+        "outlets",
+        "basins",
+        "stream_floods",
+        "streams",
+        "isochrones",
+        "isochrone_bands",
+    ]
     for name in ("elevation", "upstream_area", "travel_time", "curve_number", "roughness"):
         assert result.layers[name].renderer().type() == "singlebandpseudocolor", name
         assert len(drawn(result.layers[name])[0]) > 1, name
@@ -210,9 +218,17 @@ def check_cancelling_a_batch_ends_its_workers_and_leaves_no_partial_file(folder)
     assert {path.name for path in (folder / "results").iterdir()} <= {".geohydro-batch.lock"}
 
 
+def check_a_basin_that_is_cut_off_stands_in_the_message_bar_and_on_the_map(folder):
+    result = gh.run(DEM, outlet=OUTLET, clip=[-84.33, 36.49, -84.27, 36.55])
+    message = iface.messageBar().currentItem()
+    assert message.level() == Qgis.MessageLevel.Critical
+    assert "[edge_contact]" in message.text()
+    assert drawn(result.layers["edge_cuts"])[0]
+
+
 def check_help_explains_the_call_and_the_settings(folder):
     text = pydoc.plain(pydoc.render_doc(gh.run))
-    for words in ("iface.activeLayer()", "background", "stream_threshold", "Default: modclark"):
+    for words in ("iface.activeLayer()", "background", "stream_threshold", "Default: network"):
         assert words in text
 
 

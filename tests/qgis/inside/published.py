@@ -13,12 +13,15 @@ _SETTINGS = """
     kostiakov_exponent initial_loss loss_rate transform storage storage_ratio peak_rate_factor
     unit_hydrograph unit_duration baseflow baseflow_recession routing muskingum_x reservoir
     fitted convert_retention date_order decimal encoding units rasters threads max_memory
+    z_scale boundary outlet_area soil_table surface_curve_number method_version rain_column
+    flow_column rain_form time_zone observed_at infiltration_factor store_factor interflow
+    runoff_coefficient strict
 """
 _OF_ALL = "load overwrite output report"
 _OF_A_RUN = """
     output report basins outlets streams flow_paths isochrones isochrone_bands subbasins horton
     time_area floods hydrographs warnings elevation flow_direction upstream_area travel_time
-    curve_number roughness area_km2 tc_min peak_m3s
+    curve_number roughness area_km2 tc_min peak_m3s peak_low_m3s peak_high_m3s
 """
 
 # Each algorithm's parameters and outputs.

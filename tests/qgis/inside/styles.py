@@ -21,10 +21,11 @@ def loads_styled(folder, path, names):
             colours, labels[name] = drawn(layer)
             assert colours, name
             context, renderer = QgsRenderContext(), layer.renderer().clone()
+            context.expressionContext().setFields(layer.fields())
             renderer.startRender(context, layer.fields())
-            assert all(renderer.willRenderFeature(row, context) for row in layer.getFeatures()), (
-                name
-            )
+            for row in layer.getFeatures():
+                context.expressionContext().setFeature(row)
+                assert renderer.willRenderFeature(row, context), name
             renderer.stopRender(context)
     assert labels["outlets"] == {"<b>culvert</b>"}
     assert labels["reservoirs"] == {"pond"}

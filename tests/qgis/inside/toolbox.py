@@ -56,7 +56,7 @@ def check_every_published_name_is_still_there_and_every_setting_has_one(folder):
         assert set(old_outputs.split()) <= outputs
     watershed = registry.algorithmById("geohydro:watershed")
     assert all(map(watershed.parameterDefinition, geohydro_qgis._model.SETTINGS))
-    assert "Default: modclark" in watershed.parameterDefinition("transform").help()
+    assert "Default: network" in watershed.parameterDefinition("transform").help()
 
 
 def check_watershed_takes_a_point_of_the_map_and_reports_as_it_goes(folder):
@@ -77,6 +77,7 @@ def check_watershed_takes_a_point_of_the_map_and_reports_as_it_goes(folder):
     floods = rows(out["floods"])
     assert near(floods[0]["runoff_mm"], scs_runoff_mm(100, 80))
     assert out["peak_m3s"] == floods[1]["peak_m3s"] > floods[0]["peak_m3s"]
+    assert out["peak_low_m3s"] < out["peak_m3s"] < out["peak_high_m3s"]
     assert len(shares) > 3
     assert shares[-1] == 100
     assert "[storage_uncalibrated]" in feedback.textLog()
