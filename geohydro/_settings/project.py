@@ -69,12 +69,11 @@ def overridden(values: dict[str, Any], overrides: dict[str, Any]) -> dict[str, A
         gone |= {"excess_intensity"} if values.get("excess_intensity") == "storm" else set()
     for name in values.keys() & ABOUT.keys():
         method, *users = ABOUT[name].only or ("",)
-        if (
-            users
-            and method in overrides
-            and resolved_setting(method, overrides[method]) not in users
-        ):
-            gone.add(name)
+        if method in overrides:
+            chosen = resolved_setting(method, overrides[method])
+            is_used = chosen in users if users else bool(chosen)
+            if not is_used:
+                gone.add(name)
     return {name: value for name, value in values.items() if name not in gone} | overrides
 
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import geohydro
-from tests.synthetic import at, valley, write_raster
+from tests.synthetic import at, run, valley, write_raster
 
 
 @pytest.fixture(autouse=True)
@@ -113,3 +113,10 @@ def test_python_gets_errors_warnings_and_progress():
     assert [w.message.code for w in issued] == result.warnings.code.tolist()
     assert shares == sorted(shares)
     assert (shares[-1], result.path) == (1, None)
+
+
+def test_taking_a_projects_storm_away_takes_its_areal_reduction_too(tmp_path):
+    project = tmp_path / "a.toml"
+    dem = write_raster(tmp_path / "dem.tif", valley())
+    project.write_text(f"dem = '{dem}'\nstorm = 'type2:9mm'\nareal_reduction = 'us'\n")
+    assert run(project, storm=()).settings.areal_reduction is None
