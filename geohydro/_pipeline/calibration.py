@@ -111,7 +111,9 @@ def fit_settings(settings: Settings, names: list[str], seed: int, progress: Prog
             return np.concatenate([errors(trial) for errors in floods])
 
         start = [ranges[name].share_of(getattr(settings, name)) for name in names]
-        best = search(residuals, np.array(start), seed, progress)
+        best = search(
+            residuals, np.array(start), seed, progress, side_by_side=plan.flood.is_network
+        )
     for (name, value), share in zip(values(best).items(), best, strict=True):
         if share > 1 - _AT_LIMIT or (share < _AT_LIMIT and ranges[name].low > 0):
             warn(
