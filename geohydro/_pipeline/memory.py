@@ -12,7 +12,7 @@ from geohydro._shared.text import figure
 
 _IMPORTS_BYTES = 350e6
 # Measured by tests/benchmarks: routing holds the whole grid, and the later stages the basin.
-_ROUTING_BYTES, _KEPT_BYTES, _TRACING_BYTES, _BASIN_BYTES = 20, 6, 34, 90
+_ROUTING_BYTES, _KEPT_BYTES, _TRACING_BYTES, _BASIN_BYTES = 20, 6, 34, 113
 _USUAL_BASIN_SHARE = 1 / 3
 
 
