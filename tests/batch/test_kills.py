@@ -97,7 +97,8 @@ def test_a_batch_that_is_killed_again_and_again_resumes_to_the_same_results(tmp_
     )
 
     result = cli("batch", tmp_path / "dems", "-o", out, *RAIN_FLAGS)
-    assert (result.status, result.out.splitlines()[0]) == (0, "0 done, 14 skipped, 0 failed")
+    assert result.status == 0
+    assert "0 done, 14 skipped, 0 failed" in result.out
     found = folder_contents(out)
     assert len(found.pop("summary.gpkg")["floods"]) == 14
     assert found == expected

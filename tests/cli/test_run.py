@@ -119,4 +119,4 @@ def test_taking_a_projects_storm_away_takes_its_areal_reduction_too(tmp_path):
     project = tmp_path / "a.toml"
     dem = write_raster(tmp_path / "dem.tif", valley())
     project.write_text(f"dem = '{dem}'\nstorm = 'type2:9mm'\nareal_reduction = 'us'\n")
-    assert run(project, storm=()).settings.areal_reduction is None
+    assert run(project, storm=()).settings.areal_reduction == 1

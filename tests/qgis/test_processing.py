@@ -28,6 +28,7 @@ def test_qgis_process_gives_the_engines_own_numbers(home, tmp_path):
         f"soils={SAMPLE / 'synthetic_soils.tif'}",
         "legend=nlcd",
         "transform=scs",
+        "areal_reduction=us",
         "channel_n=0.04",
         "storm=type2:2in;type2:6in",
         f"output={tmp_path / 'out.gpkg'}",

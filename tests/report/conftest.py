@@ -34,6 +34,7 @@ def study(tmp_path_factory):
         legend="nlcd",
         soils=write_raster(folder / "soils.tif", np.where(column < 30, 2, 3).astype("u1")),
         subbasins="0.15km2",
+        store_factor=0.1,  # keeps the hydrographs, and so the exports, short
         reservoir="{},{}:{}".format(*at(50, 40), folder / "pond.csv"),
         idf=folder / "idf.csv",
         storm=["type2:10,100yr", "uniform:25yr/critical"],

@@ -38,7 +38,7 @@ _WORKSHEET = (
     "manning_n",
     "shallow_k_m_s",
     "velocity_m_s",
-    "time_min",
+    ("travel_time_min", "Time"),
 )
 _MOST_DEPRESSIONS, _MOST_ROWS = 10, 100
 
@@ -152,7 +152,7 @@ def _travel_time(view: View) -> Section:
         ],
         [table("Cross-check of Tc", checks, columns, view.units)],
     ]
-    if len(segments := view["tc_worksheet"]):
+    if len(segments := view["tc_worksheet"].rename(columns={"time_min": "travel_time_min"})):
         note = "Slope and roughness are means over each segment. The times add up to Tc."
         rows.insert(1, [table("Tc worksheet", segments, _WORKSHEET, view.units, note=note)])
     return Section("Travel time", lead, rows)

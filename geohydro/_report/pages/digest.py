@@ -23,12 +23,10 @@ _KEY_NUMBERS = (
 )
 _PEAKS = (
     "rain_mm",
-    "runoff_mm",
     "tc_min",
     "peak_m3s",
     "peak_low_m3s",
     "peak_high_m3s",
-    ("peak_time_min", "At"),
 )
 _BASINS = ("basin_id", "name", "area_km2", "stream_order", "longest_flow_path_km")
 _MOST_ALIKE, _MOST_NOTEBOOK_ROWS = 3, 20

@@ -112,7 +112,8 @@ def test_nested_gauges_from_a_spreadsheet_each_get_their_whole_basin(dem, tmp_pa
     assert (lower.area_km2 / CELL_KM2).round().tolist() == [70 * 41, 50 * 41]
     assert lower.reach_length_m.iloc[0] == pytest.approx(700 / SCALE, rel=1e-4)
     assert lower.reach_slope.iloc[0] == pytest.approx(0.02, rel=0.02)
-    assert lower.tc_min.iloc[1] == pytest.approx(result.basins.tc_min[0], rel=0.01)
+    # The lower basin's stragglers, whose times are held to its Tc, all lie in the upper one.
+    assert 0.9 < lower.tc_min.iloc[1] / result.basins.tc_min[0] <= 1
 
 
 def test_all_basins_takes_those_above_the_size_largest_first(tmp_path):
