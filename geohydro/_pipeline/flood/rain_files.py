@@ -112,8 +112,7 @@ def _check_near(idf: IdfFile, grid: Grid, what: str) -> bool:
 
 def _distance_m(site: Site, grid: Grid) -> float:
     """From the site to the nearest part of the grid."""
-    to_degrees = pyproj.Transformer.from_crs(grid.crs, "EPSG:4326", always_xy=True)
-    west, south, east, north = to_degrees.transform_bounds(*grid.bounds)
+    west, south, east, north = grid.bounds_in(pyproj.CRS("EPSG:4326"))
     half_width = (east - west) % 360 / 2
     eastward = (site.longitude - west - half_width + 180) % 360 - 180
     nearest = (
