@@ -70,3 +70,8 @@ def run(dem, **settings):
 
 def codes(result):
     return set(result.warnings.code)
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path

@@ -8,7 +8,6 @@ import pytest
 import shapely
 import xarray as xr
 
-import geohydro
 from geohydro import GeohydroError
 from tests.synthetic import (
     NORTH,
@@ -18,7 +17,7 @@ from tests.synthetic import (
     codes,
     hills,
     run,
-    valley,
+    write,
     write_raster,
     write_shapes,
 )
@@ -39,22 +38,6 @@ LOSSES = {
 def scs_mm(rain_mm, number):
     retention = 25400 / number - 254
     return max(rain_mm - 0.2 * retention, 0) ** 2 / (rain_mm + 0.8 * retention)
-
-
-def write(path, text):
-    path.write_text(text, encoding="utf-8")
-    return path
-
-
-@pytest.fixture
-def dem(tmp_path):
-    return write_raster(tmp_path / "dem.tif", valley())
-
-
-@pytest.fixture
-def halves(tmp_path):
-    """Curve numbers of 50 in the north and 98 in the south."""
-    return write_raster(tmp_path / "cn.tif", np.array([[50, 50], [98, 98]], "u1"), cell=300)
 
 
 def assert_water_is_conserved(result):
@@ -339,64 +322,3 @@ def test_the_cross_checks_stand_beside_tc_and_the_peak(dem, idf, tmp_path):
     assert peaks["rational"] == pytest.approx(0.278 * 0.85 * 60 * basin.area_km2, rel=0.005)
     assert peaks["tr55"] == pytest.approx(peaks["hydrograph"], rel=0.35)
     assert "tc_unusual" in codes(run(dem, tc="3d"))
-
-
-@pytest.fixture
-def event(dem, tmp_path):
-    """A synthetic flood, made with known parameters, and the settings that read it."""
-    rain = write(
-        tmp_path / "rain.csv", "time_min,rain_mm\n30,8\n60,30\n90,4\n120,0\n150,22\n180,6\n"
-    )
-    shared = {"rain": rain, "step": "3min"}
-    made = run(dem, **shared, curve_number=82, time_scale=2, storage="50min", baseflow="0.02m3/s")
-    made.hydrographs[["time_min", "discharge_m3s"]][:160:3].to_csv(
-        tmp_path / "flow.csv", index=False
-    )
-    return shared | {"observed": tmp_path / "flow.csv"}
-
-
-def test_observed_flow_is_stored_and_scored(dem, event):
-    perfect = run(dem, **event, curve_number=82, time_scale=2, storage="50min")
-    assert perfect.scores[["nse", "kge"]].iloc[0].tolist() == pytest.approx([1, 1], abs=1e-3)
-    assert len(perfect.observed) == 54
-    wetter = run(dem, **event, curve_number=92, time_scale=2, storage="50min").scores.iloc[0]
-    assert wetter.nse < 0.8
-    assert wetter.volume_error_pct > 30
-
-
-def test_rain_and_flow_that_do_not_overlap_are_refused(dem, event, tmp_path):
-    late = write(tmp_path / "late.csv", "time_min,discharge_m3s\n5000,1\n5060,2\n")
-    with pytest.raises(GeohydroError, match=r"late\.csv does not overlap"):
-        run(dem, curve_number=80, **event | {"observed": late})
-
-
-@pytest.mark.filterwarnings("ignore::geohydro.GeohydroWarning")
-def test_calibration_recovers_known_parameters_and_its_project_repeats_it(dem, event, tmp_path):
-    names, event = "curve_number,time_scale,storage", event | {"surface_curve_number": 82}
-    result = geohydro.calibrate(dem, **event, fit=names, output=tmp_path / "fit.gpkg")
-    fitted = result.settings
-    assert (fitted.curve_number, fitted.time_scale) == pytest.approx((82, 2), rel=0.03)
-    assert result.floods.storage_min[0] == pytest.approx(50, rel=0.05)
-    assert set(result.parameters.query("origin == 'fitted'").name) == {
-        *names.split(","),
-        "storage_ratio",
-    }
-    assert 'dem = "dem.tif"' in (tmp_path / "fit.fitted.toml").read_text()
-    assert run(tmp_path / "fit.fitted.toml").scores.equals(result.scores)
-    assert geohydro.calibrate(dem, **event, fit=names).settings == fitted
-
-
-@pytest.mark.filterwarnings("ignore::geohydro.GeohydroWarning")
-@pytest.mark.parametrize(
-    "methods",
-    [
-        {"loss": "horton", "transform": "scs"},
-        {"loss": "initial-constant"},
-        {"loss": "green-ampt", "texture": "loam"},
-        {"excess_intensity": "storm", "fit": "curve_number,storage"},
-        "grid",
-    ],
-)
-def test_calibration_fits_the_chosen_methods_own_parameters(methods, dem, event, halves):
-    methods = {"curve_number": halves} if methods == "grid" else methods
-    assert geohydro.calibrate(dem, **event, **methods).scores.nse[0] > 0.7
