@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from functools import cache, lru_cache
 from itertools import starmap
 from pathlib import Path
 
 from geohydro._batch.jobs import Job
 from geohydro._batch.stamp import is_our_page, report_is_current
+from geohydro._io.maps.tile_index import tile_index
 from geohydro._io.results.batch_summary import JobRecord
-from geohydro._io.results.checksums import checksums, parts_in, stored_checksums
+from geohydro._io.results.checksums import checksums, checksums_of_parts, parts_in, stored_checksums
 from geohydro._io.results.gpkg_read import read_run
 from geohydro._io.results.ownership import is_our_raster, is_our_result
 from geohydro._settings import input_files
@@ -20,8 +21,10 @@ from geohydro._shared.compute import thread_count
 from geohydro._shared.errors import GeohydroError
 from geohydro._shared.sources import existing_file
 from geohydro._version import __version__
+from geohydro.terrain import Bounds
 
 _JOBS_AHEAD = 64  # whose checksums are worked on while an earlier job is settled
+_MOSAICS_HELD = 16  # whose indexes of tiles are kept at one time
 
 
 def settled(jobs: Sequence[Job]) -> Iterator[JobRecord | None]:
@@ -32,10 +35,15 @@ def settled(jobs: Sequence[Job]) -> Iterator[JobRecord | None]:
     def sums_of(setting: str, source: str) -> Future[dict[str, str]]:
         return threads.submit(checksums, {setting: source})
 
+    index_of = lru_cache(_MOSAICS_HELD)(tile_index)  # Making one looks at every tile on disk.
+
+    def sums_of_parts(dem: str, parts: Sequence[Bounds]) -> dict[str, str]:
+        return checksums_of_parts(dem, parts, index_of(dem))
+
     def present_sums(job: Job, stored: dict[str, str]) -> Iterator[Future[dict[str, str]]]:
         for setting, source in input_files(job.settings).items():
             if setting == "dem" and (parts := parts_in(stored)):
-                yield threads.submit(checksums, {setting: source}, parts)
+                yield threads.submit(sums_of_parts, source, parts)
             else:
                 yield sums_of(setting, source)
 

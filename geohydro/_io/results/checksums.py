@@ -16,7 +16,7 @@ from rasterio.windows import subdivide
 
 from geohydro._io.maps.raster import covering_window, reopen_raster
 from geohydro._io.maps.soil_keys import table_beside
-from geohydro._io.maps.tile_index import tile_index
+from geohydro._io.maps.tile_index import TileIndex, tile_index
 from geohydro._io.maps.tiles import file_on_disk, tiles_in_list
 from geohydro._shared.errors import GeohydroError
 from geohydro._shared.sources import existing_file, listed_sources
@@ -86,7 +86,7 @@ def checksums(sources: dict[str, str], dem_parts: Sequence[Bounds] | None = None
     sums: dict[str, str] = {}
     for setting, source in sources.items():
         if setting == "dem" and dem_parts is not None:
-            sums |= _of_parts(source, dem_parts)
+            sums |= checksums_of_parts(source, dem_parts, tile_index(source))
             continue
         table = table_beside(source) if setting.rpartition(".")[2] == "soils" else None
         sums |= _of_files(setting, source, files_of(source) + (files_of(table) if table else []))
@@ -104,9 +104,14 @@ def parts_in(sums: Mapping[str, str]) -> list[Bounds] | None:
     return None
 
 
-def _of_parts(source: str, parts: Sequence[Bounds]) -> dict[str, str]:
-    """A large file would take longer to sum than the run, so its cells that were read stand in."""
-    if index := tile_index(source):
+def checksums_of_parts(
+    source: str, parts: Sequence[Bounds], index: TileIndex | None
+) -> dict[str, str]:
+    """Of a DEM that was read only in `parts`, with the `index` of its tiles if it has one.
+
+    A large file would take longer to sum than the run, so its cells that were read stand in.
+    """
+    if index:
         tiles = [file_on_disk(name) for name in index.touching(parts)]
         files = [file for tile in tiles if tile.exists() for file in files_of(tile)]
         is_listing = (path := existing_file(source)).suffix.lower() == ".vrt"
