@@ -35,8 +35,9 @@ FIRST_REACH_CELLS = 400
 _SNAP_LEEWAY = 1.1  # A distorted grid is measured anew in each window.
 _WALL_M = 1e5  # above all ground
 _BOUNDARY_MARGIN = 0.25  # of the mean side
-_SCOUTED_FROM_CELLS = 2**25
-_STEP_AFTER_SCOUT = 1 / 3  # of the usual growth
+_SCOUTED_FROM_CELLS = 2**21
+# Shares of a window's mean side. A scout is seldom far out, so after one the steps start short.
+_GROWTH, _GROWTH_AFTER_SCOUT = 1 / 2, 1 / 4
 _SURELY_TOO_LARGE = 2  # times the limit on memory, since a scout may err
 # In a larger grid, water is followed only for a reach beyond the window, and not to the border.
 _MOST_FOLLOWED_THROUGH_CELLS = 2**28
@@ -129,7 +130,7 @@ class _Growth:
     def _grow(self, group: Group) -> tuple[Group, Routed] | None:
         plan, surroundings = self._plan, self._surroundings()
         window, basin_cells = self._first_window(group), 0
-        scouted = Extent((slice(0, 0), slice(0, 0)), 0)
+        scouted, growth = Extent((slice(0, 0), slice(0, 0)), 0), _GROWTH
         while not self._whole_is_better(window):
             if not self._fits(window, basin_cells):
                 raise self._refusal(group, Extent(window, max(basin_cells, scouted.basin_cells)))
@@ -140,26 +141,28 @@ class _Growth:
             deciding, rivals = self._deciding(group, routed)
             drained_m2 = routed.spilling.upstream_area_m2.ravel()[deciding].max(initial=0)
             basin_cells = int(drained_m2 / routed.drainage.geometry.size_m**2)
-            if (wanted := self._wanted(group, routed, surroundings, deciding, rivals)) == window:
+            wanted = self._wanted(group, routed, surroundings, deciding, rivals, growth)
+            if wanted == window:
                 self._held_bytes[group] = plan.memory.held_bytes(shape_of(window), basin_cells)
                 return group, routed
             codes = codes_of(routed.spilling)
             del routed
             is_large = cells_in(wanted) > _SCOUTED_FROM_CELLS or not self._fits(wanted, basin_cells)
-            if cells_in(window) < 2 * cells_in(scouted.window):  # The scout was probably close.
-                wanted = _towards(window, wanted, _STEP_AFTER_SCOUT)
-            elif is_large and not self._whole_is_better(wanted):
-                scouted = self._scouted(group, window, _upstream_of(codes, deciding), wanted)
-                wanted = scouted.window
+            is_new_ground = cells_in(window) >= 2 * cells_in(scouted.window)
+            growth = min(2 * growth, _GROWTH)
+            if is_large and is_new_ground and not self._whole_is_better(wanted):
+                basin = cells_upstream(codes, deciding)
+                if extent := self._scouted(group, window, basin, wanted):
+                    scouted, wanted, growth = extent, extent.window, _GROWTH_AFTER_SCOUT
             window = self._affordable(window, wanted, basin_cells)
             self._routed_cells += cells_in(window)
         return None
 
-    def _scouted(self, group: Group, window: Window, in_basin: Bools, wanted: Window) -> Extent:
+    def _scouted(self, group: Group, window: Window, basin: Ints, wanted: Window) -> Extent | None:
         """A basin that is far too large is refused here, before any long work."""
-        extent = scout(self._reader, window, in_basin, wanted, self._progress)
+        extent = scout(self._reader, window, basin, wanted, self._progress)
         if extent is None or extent.window == window:
-            return Extent(wanted, 0)
+            return None
         memory = self._plan.memory
         needed = memory.estimate_bytes(shape_of(extent.window), extent.basin_cells)
         if needed > _SURELY_TOO_LARGE * memory.limit_bytes:
@@ -167,7 +170,13 @@ class _Growth:
         return extent
 
     def _wanted(
-        self, group: Group, routed: Routed, surroundings: WholeGrid, deciding: Ints, rivals: Ints
+        self,
+        group: Group,
+        routed: Routed,
+        surroundings: WholeGrid,
+        deciding: Ints,
+        rivals: Ints,
+        growth: float,
     ) -> Window:
         """The routed window itself, if the group's basins are certain in it."""
         plan, window = self._plan, routed.dem.grid.window
@@ -175,7 +184,7 @@ class _Growth:
         if reaches != window:
             return hull([window, self._first_window(group)])
         proof = for_proof(routed.dem, routed.terrain, routed.drainage, plan.conditioning, window)
-        return surroundings.window_needed(proof, deciding, rivals) or window
+        return surroundings.window_needed(proof, deciding, rivals, growth) or window
 
     def _with_nested(self, group: Group, routed: Routed) -> Group:
         """The group with all the others that have an outlet in its basins."""

@@ -1,11 +1,12 @@
-"""How far a large basin reaches, judged roughly and cheaply from a sample of the heights."""
+"""How far a basin reaches, judged roughly and cheaply from a sample of the heights."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from geohydro._io.maps.dem import Dem, DemReader
+from geohydro._io.maps.dem import DemReader
 from geohydro._pipeline.basin.terrain import Conditioning, build_terrain
 from geohydro._shared.arrays import Bools, Ints
 from geohydro._shared.errors import collect_warnings
@@ -22,7 +23,10 @@ from geohydro.terrain import (
     widened,
 )
 
-_SAMPLE_CELLS = 2**20
+_MOST_SAMPLED_CELLS = 2**20
+_LEAST_STEP_CELLS = 4  # A closer sample would cost too nearly what routing the window does.
+_DIVIDE_SAMPLES = 2  # So near a basin's divide, a sample may drain to the river beside it.
+_EDGE_SAMPLES = 2 * _DIVIDE_SAMPLES + 2
 _MARGIN = 0.05  # of the mean side
 
 
@@ -33,20 +37,27 @@ class Extent:
 
 
 def scout(
-    reader: DemReader, known: Window, in_basin: Bools, window: Window, progress: Progress
+    reader: DemReader, known: Window, basin: Ints, window: Window, progress: Progress
 ) -> Extent | None:
-    """The land that drains into the part of a basin that is `known`, seeking from `window` on.
+    """The land that drains into the cells of a `basin` in a `known` window, from `window` on.
 
-    It is None if that part is too small to be found in a sample.
+    Only water that enters the basin at the known window's edge is followed, since a sample may
+    miss the bank that keeps a river out of it. It is None if the sample shows no such water.
     """
     whole = reader.file.grid.shape
+    if not sides_reached(shape_of(known), basin) & open_sides(known, whole):
+        return None
+    in_basin = np.zeros(shape_of(known), np.bool_)
+    in_basin.ravel()[basin] = True
     while True:
         progress("Seeking the basin's extent in {:,} × {:,} cells".format(*shape_of(window)), 0.1)
+        step = math.ceil(math.sqrt(cells_in(window) / _MOST_SAMPLED_CELLS))
         with collect_warnings():
-            sample = reader.overview(window, math.ceil(math.sqrt(cells_in(window) / _SAMPLE_CELLS)))
+            sample = reader.overview(window, max(step, _LEAST_STEP_CELLS))
             codes = build_terrain(sample, Conditioning())[0].codes
         steps = np.divide(shape_of(window), codes.shape)
-        members = cells_upstream(codes, _well_inside(sample, window, known, in_basin))
+        inside, near_edge = _sampled(in_basin, known, window, codes.shape)
+        members = cells_upstream(codes, _clear_of_divide(inside, near_edge))
         if not len(members):
             return None
         if not (sides := sides_reached(codes.shape, members) & open_sides(window, whole)):
@@ -57,21 +68,26 @@ def scout(
         for span, step in zip(sample.grid.window_of(members), steps, strict=True)
     )
     box = moved((rows, columns), window[0].start, window[1].start)
-    box = widened(box, _MARGIN * math.sqrt(cells_in(box)), whole)
-    return Extent(hull([known, box]), len(members) * float(steps.prod()))
+    box = widened(box, _MARGIN * math.sqrt(cells_in(hull([known, box]))), whole)
+    cells_beyond = np.count_nonzero(~inside.ravel()[members]) * float(steps.prod())
+    return Extent(hull([known, box]), len(basin) + cells_beyond)
 
 
-def _well_inside(sample: Dem, window: Window, known: Window, in_basin: Bools) -> Ints:
-    """The sample's cells in the basin, but for those at its divide, which a river may pass by."""
-    from scipy import ndimage
+def _sampled(
+    in_basin: Bools, known: Window, window: Window, shape: tuple[int, ...]
+) -> tuple[Bools, Bools]:
+    """Which of a window's samples lie in the basin, and which near the known window's edge."""
+    places, near_edge = [], []
+    for count, span, part in zip(shape, window, known, strict=True):
+        step, size = (span.stop - span.start) / count, part.stop - part.start
+        at = ((np.arange(count) + 0.5) * step).astype(int) + span.start - part.start
+        places.append(at.clip(-1, size) + 1)
+        near_edge.append(np.minimum(at, size - at) < _EDGE_SAMPLES * step)
+    return np.pad(in_basin, 1)[np.ix_(*places)], np.logical_or.outer(*near_edge)
 
-    rows, columns = (
-        ((np.arange(count) + 0.5) * size / count).astype(int) + span.start - part.start
-        for count, size, span, part in zip(
-            sample.grid.shape, shape_of(window), window, known, strict=True
-        )
-    )
-    inside = np.pad(in_basin, 1)[
-        np.ix_(rows.clip(-1, in_basin.shape[0]) + 1, columns.clip(-1, in_basin.shape[1]) + 1)
-    ]
-    return np.flatnonzero(ndimage.minimum_filter(inside, 5, mode="constant"))
+
+def _clear_of_divide(inside: Bools, wanted: Bools) -> Ints:
+    """SciPy's minimum filter would do, but importing it takes longer than most scouting."""
+    around = sliding_window_view(np.pad(inside, _DIVIDE_SAMPLES), (2 * _DIVIDE_SAMPLES + 1,) * 2)
+    chosen = inside & wanted
+    return np.flatnonzero(chosen)[around[chosen].all(axis=(1, 2))]

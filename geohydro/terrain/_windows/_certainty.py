@@ -8,7 +8,7 @@ import numpy as np
 
 from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro.terrain._conditioning._strips import spanned
-from geohydro.terrain._d8 import COLUMN_STEP, ROW_STEP, Codes
+from geohydro.terrain._d8 import COLUMN_STEP, NODATA, ROW_STEP, Codes
 from geohydro.terrain._drainage import Drainage, codes_of
 from geohydro.terrain._grid import Window
 from geohydro.terrain._windows._boxes import (
@@ -28,7 +28,7 @@ from geohydro.terrain._windows._proof import (
     unsure_edge,
 )
 
-_GROWTH, _ROUND_HOLLOW = 0.5, 0.15  # Shares of a window's mean side.
+_ROUND_HOLLOW = 0.15  # of a window's mean side
 _GAP_MARGIN_CELLS = 10  # A thin gap is known by its sides, which are no farther apart than this.
 _EDGE_CELLS = 2
 _LEAST_FOLLOWED_CELLS = 2**25
@@ -71,27 +71,25 @@ class WholeGrid:
         self._gaps = Outside(shape, read, block_cells, reach_cells)
 
     def window_needed(
-        self, routed: RoutedWindow, outlets: Ints, rivals: Ints | None = None
+        self, routed: RoutedWindow, outlets: Ints, rivals: Ints | None = None, growth: float = 0.5
     ) -> Window | None:
         """A larger window to try, or None if the outlets' basins are those of the whole grid.
 
-        `rivals` are cells that need no proof, but must not be fed from beyond the window.
+        `rivals` are cells that need no proof, but must not be fed from beyond the window. A side
+        that is too short, by a length that is not known, grows by `growth` times the mean side.
         """
         window, codes = routed.window, codes_of(routed.drainage)
         if not (sides := open_sides(window, self._shape)):
             return None
         edge_cells = _EDGE_CELLS + math.ceil(2 * routed.breach_cells)
         edge = unsure_edge(codes.shape, sides, edge_cells)
-        short = 0
-        if rivals is not None and len(rivals):
-            short = sides & sides_reached(codes.shape, cells_upstream(codes, rivals))
         _mark_around(edge, routed.unsettled, sides)
         levels_m = routed.drainage.elevation_m.ravel()[outlets]
-        members = cells_upstream(codes, outlets)
+        members = np.sort(cells_upstream(codes, outlets))  # Row by row, they are quick to visit.
         needs = conditions_for(routed.surface_m, codes, edge, members, outlets, levels_m)
         side_cells = math.sqrt(cells_in(window))
-        if short := short | needs.short_sides:
-            return widened(window, _GROWTH * side_cells, self._shape, short)
+        if short := needs.short_sides | (sides & _sides_feeding(codes, rivals, members)):
+            return widened(window, growth * side_cells, self._shape, short)
         most_cells = max(_LEAST_FOLLOWED_CELLS, cells_in(window))
         hollows = self._ground.hollows(*_places(needs.gates, window), needs.ceilings_m, most_cells)
         assert needs.is_traced is not None
@@ -112,6 +110,15 @@ class WholeGrid:
             return heights
         around = widened(window, _GAP_MARGIN_CELLS, self._shape)
         return spanned(self._read(around))[relative_to(window, around)]
+
+
+def _sides_feeding(codes: Codes, rivals: Ints | None, members: Ints) -> int:
+    """The sides from which water comes to the rivals, other than through the basins' `members`."""
+    if rivals is None or not len(rivals):
+        return 0
+    beside_basins = codes.copy()
+    beside_basins.ravel()[members] = NODATA
+    return sides_reached(codes.shape, cells_upstream(beside_basins, rivals))
 
 
 def _places(cells: Ints, window: Window) -> tuple[Ints, Ints]:

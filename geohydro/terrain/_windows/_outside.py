@@ -19,6 +19,7 @@ _AWAY, _HELD, _NEEDS_ROOM, _NEEDS_BLOCK = range(4)
 _NUMBER, _SIZE, _ROW, _COLUMN, _TOP, _BOTTOM, _LEFT, _RIGHT = range(8)
 _SHORE_ROW, _SHORE_COLUMN, _WANTED_ROW, _WANTED_COLUMN = range(8, 12)
 _FARTHEST = 2**31 - 1
+_FIRST_BLOCKS = 128  # Most searches need fewer, and room that is not used costs no memory.
 
 
 class Outside:
@@ -33,7 +34,7 @@ class Outside:
     ) -> None:
         self._shape, self._read, self._reach_cells = shape, read, reach_cells
         self._slots = np.zeros([-(-size // block_cells) for size in shape], np.int32)
-        self._heights = np.empty((16, block_cells, block_cells), np.float32)
+        self._heights = np.empty((_FIRST_BLOCKS, block_cells, block_cells), np.float32)
         self._blocks = 0
 
     def hollows(

@@ -14,6 +14,7 @@ from geohydro._shared.progress import unwatched
 def use_windows(patch, first_reach_cells=6):
     """Make windows as small as these grids, and keep to them where the whole would be as cheap."""
     patch.setattr(growth, "FIRST_REACH_CELLS", first_reach_cells)
+    patch.setattr(growth, "_SCOUTED_FROM_CELLS", 2**12)
     patch.setattr(growth, "_MOST_CHECKED_RIM_CELLS", 0)
     patch.setattr(growth._Growth, "_whole_is_better", lambda *_: False)
 

@@ -1,0 +1,61 @@
+"""How few cells are read and routed on the way to a basin."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from tests.pipeline.windows.landscapes import use_windows
+from tests.synthetic import CELL, at, run, write_raster
+
+
+def windows_of(z, outlet, folder, first_reach_cells=40):
+    """The basin's cells, and the cells of each window that was sampled and of each routed."""
+    stages = []
+    with pytest.MonkeyPatch.context() as patch:
+        use_windows(patch, first_reach_cells)
+        dem = write_raster(folder / "dem.tif", z.astype(np.float32))
+        result = run(dem, outlet=at(*outlet), snap="0m", progress=lambda s, _: stages.append(s))
+
+    def cells(stage):
+        sizes = re.findall(rf"{stage} in ([\d,]+) × ([\d,]+)", "\n".join(stages))
+        return [math.prod(int(side.replace(",", "")) for side in size) for size in sizes]
+
+    return result.basins.area[0] / CELL**2, cells("extent"), cells("Routing the flow")
+
+
+def valley_in_a_hill(head_row, shape, half_width=100):
+    """It falls south from its head, down the middle column. All other land falls away from it."""
+    row, column = np.indices(shape)
+    across = half_width - np.abs(np.abs(column - shape[1] // 2) - half_width)
+    return 500 + 0.3 * across - 0.02 * np.abs(row - head_row)
+
+
+def test_the_second_window_is_the_last_and_holds_little_but_the_basin(tmp_path):
+    basin, _, routed = windows_of(valley_in_a_hill(120, (900, 900)), (450, 450), tmp_path)
+    assert basin == pytest.approx(330 * 200, rel=0.02)
+    assert len(routed) == 2
+    assert routed[-1] < 1.5 * basin
+
+
+@pytest.mark.parametrize("bank", [321, 322])  # A sample may hit one of these, but not both.
+def test_a_river_behind_a_bank_too_thin_for_the_sample_is_not_followed(bank, tmp_path):
+    z = valley_in_a_hill(1000, (1400, 700))
+    row, column = np.indices(z.shape)
+    bed = z[1190, 350] + 12 + 0.01 * (1190 - row) + 0.01 * (bank - column)
+    # The river comes from the north on an embankment, turns towards the outlet, and turns south.
+    reaches = np.s_[:1196, 100:112], np.s_[1184:1196, 100:bank], np.s_[1184:, bank - 12 : bank]
+    for part in np.s_[:1208, 88:124], np.s_[1172:1208, 88:bank], np.s_[1172:, 297 : bank + 1]:
+        z[part] = bed[part] + 30
+    for part in reaches:
+        z[part] = bed[part]
+    basin, sampled, _ = windows_of(z, (1220, 350), tmp_path, 120)
+    assert basin < 220 * 200
+    assert 0 < max(sampled) < z.size / 2
+
+
+def test_a_lake_below_the_outlet_is_taken_in_at_one_step(tmp_path):
+    z = valley_in_a_hill(120, (700, 900))
+    z[560, 350:550] = np.maximum(z[560, 350:550], z[450, 450] + 0.1)
+    assert len(windows_of(z, (450, 450), tmp_path)[2]) == 3
