@@ -12,6 +12,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetWriter
+from rasterio.windows import Window
 
 from geohydro._io.results.contents import Contents
 from geohydro._io.results.gpkg_tables import VERSION, write_tables
@@ -140,13 +141,20 @@ def _execute(path: Path, statement: str, *values: object) -> Any:
 
 
 def _write_tiles(raster: DatasetWriter, values: np.ndarray) -> int:
-    """Write the tiles that hold data, and return their number."""
-    count = 0
-    for _, window in raster.block_windows(1):
-        stored, nodata = _as_stored(values[window.toslices()])
-        if (stored != nodata).any():
-            raster.write(stored, 1, window=window)
-            count += 1
+    """Write the tiles that hold data, and return their number.
+
+    Neighbours in a row go together, since after each call this thread must wait for the GIL.
+    """
+    count, (height, width) = 0, raster.block_shapes[0]
+    lefts = np.arange(0, raster.width, width)
+    for top in range(0, raster.height, height):
+        stored, nodata = _as_stored(values[top : top + height])
+        holds_data = np.logical_or.reduceat((stored != nodata).any(axis=0), lefts)
+        changes = np.flatnonzero(np.diff(holds_data, prepend=False, append=False))
+        for left, right in width * changes.reshape(-1, 2):
+            tiles = stored[:, left:right]
+            raster.write(tiles, 1, window=Window(left, top, *tiles.shape[::-1]))
+        count += int(holds_data.sum())
     return count
 
 
