@@ -35,6 +35,7 @@ _RUNOFF = LinearSegmentedColormap.from_list("runoff", ["#fffde0", "#fed676", "#f
 _PLAIN_LAND = "#f3eddf"
 _TINTS = ("#f3eddf", "#f6d9a8", "#d5e8dc", "#e9d3e2", "#dcdfe3")
 _MOST_NUMBERS, _MOST_MARKERS, _MOST_HEIGHTS = 60, 20, 8
+_ROOM_FOR_HEIGHT = 0.04  # of the map's longer side
 
 
 def basin_map(view: View, ax: Axes) -> None:
@@ -195,11 +196,25 @@ def contours(frame: MapFrame, ax: Axes) -> None:
     style: dict[str, Any] = {"ha": "center", "va": "center", "size": "xx-small", "color": GROUND}
     every = len(heights) // _MOST_HEIGHTS + 1
     on_map = shapely.clip_by_rect(lines.geometry.to_numpy(), *frame.bounds)
+    west, south, east, north = frame.bounds
+    room = _ROOM_FOR_HEIGHT * max(east - west, north - south)
+    taken = shapely.box(*frame.bounds).buffer(room / 2).exterior  # A label is centred on its point.
     for height, shape in zip(heights[::every], on_map[::every], strict=True):
-        if not shape.is_empty:
-            longest = max(shapely.get_parts(shape), key=lambda part: part.length)
-            point = shapely.line_interpolate_point(longest, 0.3, normalized=True)
+        if (point := _clear_place(shape, taken, room)) is not None:
             ax.text(point.x, point.y, f"{height:,.6g}", path_effects=HALO, zorder=3.6, **style)
+            taken = taken.union(point)
+
+
+def _clear_place(
+    contour: shapely.Geometry, taken: shapely.Geometry, room: float
+) -> shapely.Point | None:
+    """The point of a contour that is farthest from the frame and the labels, if a label fits."""
+    if contour.is_empty:
+        return None
+    longest = max(shapely.get_parts(contour), key=lambda part: part.length)
+    points = shapely.line_interpolate_point(longest, np.linspace(0.1, 0.9, 9), normalized=True)
+    gaps = shapely.distance(points, taken)
+    return points[gaps.argmax()] if gaps.max() >= room else None
 
 
 def streams(

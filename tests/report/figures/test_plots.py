@@ -168,3 +168,12 @@ def test_contours_lie_at_their_heights(valley_dem):
     x, y = synthetic.at(59, 20)
     ground_m = 100 + 0.02 * (points.y - y) + 0.1 * (points.x - x).abs()
     assert list(ground_m) == pytest.approx(list(contours.elevation_m[points.index]), abs=0.5)
+
+
+def test_the_heights_of_contours_are_not_written_over_one_another(tmp_path):
+    """The contours of a long, narrow valley all run side by side."""
+    dem = synthetic.write_raster(tmp_path / "dem.tif", synthetic.valley(600, 41, fall=0.0001))
+    ax = synthetic.run(dem).plot.map(axes())
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text().isdigit()]
+    assert len(boxes) >= 3
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
