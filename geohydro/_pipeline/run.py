@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from pathlib import Path
 
 from geohydro._io.credits import read_credits
+from geohydro._io.maps.tile_index import tiles_listed_once
 from geohydro._io.results.checksums import checksums
 from geohydro._io.results.contents import Contents, Rows
 from geohydro._io.results.gpkg_write import check_result_path
@@ -58,6 +60,7 @@ def analyse(
     with (
         collect_warnings() as warnings,
         using_threads(settings.threads),
+        tiles_listed_once(),
         _telling_of_compiling(progress) as report,
         ThreadPoolExecutor(1) as background,
     ):
@@ -67,7 +70,9 @@ def analyse(
             settings.credits, input_files(settings).values(), settings.encoding
         )
         studies = prepare_studies(plan, report)  # the DEM, its routing, the basins and the maps
-        sums = background.submit(checksums, input_files(settings), studies.parts_read)
+        sums = background.submit(
+            copy_context().run, checksums, input_files(settings), studies.parts_read
+        )
         gauged, count = studies.gauged, len(studies.basins)
         rasters = Rasters(plan.dem.grid, studies.extent)
         rows_parameters.add_run_parameters(

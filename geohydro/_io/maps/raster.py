@@ -15,8 +15,7 @@ from rasterio.io import DatasetReader
 from rasterio.warp import reproject
 from rasterio.windows import Window as RasterWindow
 
-from geohydro._io.maps.tile_index import remembered_mosaic
-from geohydro._io.maps.tiles import tiles_of
+from geohydro._io.maps.tile_index import joined_tiles
 from geohydro._shared.arrays import Floats
 from geohydro._shared.compute import thread_count
 from geohydro._shared.errors import GeohydroError, warn
@@ -61,9 +60,8 @@ def reopen_raster(source: str | Path) -> Iterator[DatasetReader]:
 
 
 def _open_source(source: str | Path, path: Path, layer: str | None) -> DatasetReader:
-    if (tiles := tiles_of(source)) is None:
-        return _open(path, layer)
-    return rasterio.open(tiles[0] if len(tiles) == 1 else remembered_mosaic(source, tiles))
+    joined = joined_tiles(source)
+    return _open(path, layer) if joined is None else rasterio.open(joined)
 
 
 def _open(path: Path, layer: str | None) -> DatasetReader:

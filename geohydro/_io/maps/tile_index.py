@@ -3,8 +3,9 @@
 import hashlib
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -22,10 +23,38 @@ from geohydro.terrain import Bounds
 
 _FEWEST_REMEMBERED = 200  # Fewer tiles open in a moment.
 _SIDE_ENDINGS = (".prj", ".tfw", ".wld", ".hdr", ".sgrd", ".aux.xml", ".msk")
+_listed: ContextVar[dict[str, str | None]] = ContextVar("listed")
 
 
-def remembered_mosaic(source: str | Path, names: Sequence[str]) -> str:
-    """As `mosaic`. That of many tiles is kept in the user's cache, until any of them changes."""
+@contextmanager
+def tiles_listed_once() -> Iterator[None]:
+    """Within the block, a source keeps the tiles that it had when it was first opened.
+
+    A run opens its maps several times, and looking over thousands of tiles is not free.
+    """
+    token = _listed.set({})
+    try:
+        yield
+    finally:
+        _listed.reset(token)
+
+
+def joined_tiles(source: str | Path) -> str | None:
+    """What GDAL opens for a source of tiles: its one tile, or the text of a VRT that joins them.
+
+    It is None for a plain raster.
+    """
+    listed = _listed.get({})
+    if str(source) not in listed:
+        names = tiles_of(source)
+        listed[str(source)] = None if names is None else _joined(source, names)
+    return listed[str(source)]
+
+
+def _joined(source: str | Path, names: Sequence[str]) -> str:
+    """The mosaic of many tiles is kept in the user's cache, until any of them changes."""
+    if len(names) == 1:
+        return names[0]
     if len(names) < _FEWEST_REMEMBERED:
         return mosaic(source, names)
     return _kept_mosaic(str(source), tuple(names), _state_of(names))
@@ -85,8 +114,8 @@ class TileIndex:
 def tile_index(source: str | Path) -> TileIndex | None:
     """Of a folder, a list or a plain VRT of tiles. Any other source has none."""
     path = existing_file(source)
-    if (names := tiles_of(source)) is not None:
-        return _index_of(remembered_mosaic(source, names), path) if len(names) > 1 else None
+    if (joined := joined_tiles(source)) is not None:
+        return _index_of(joined, path) if joined.startswith("<VRTDataset") else None
     with suppress(OSError, ValueError):
         if path.suffix.lower() == ".vrt":
             return _index_of(path.read_text(encoding="utf-8"), path.parent)

@@ -12,6 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import geohydro
 from geohydro import GeohydroError
+from geohydro._batch import resume
 from geohydro._batch.jobs import plan_jobs
 from geohydro._batch.resume import settled
 from geohydro._io.maps import tile_index, tiles
@@ -240,3 +241,18 @@ def test_the_headers_of_many_tiles_are_read_once_and_again_when_one_changes(tmp_
     write_raster(folder / "0_0.tif", valley(50, 50), cell=5)
     with pytest.raises(GeohydroError, match="differ in their cell size"):
         run(folder)
+
+
+def test_tiles_are_listed_once_for_a_run_and_once_for_resuming_a_batch(tmp_path, monkeypatch):
+    use_windows(monkeypatch)
+    folder, listed = write_tiles(tmp_path / "tiles", valleys(count=40, rows=50)), []
+    monkeypatch.setattr(tile_index, "tiles_of", lambda s: listed.append(s) or tiles.tiles_of(s))
+    monkeypatch.setattr(resume, "thread_count", lambda: 1)
+    rows = ["tiles,{},{}".format(*at(20, column)) for column in (12, 312, 612)]
+    table = write(tmp_path / "jobs.csv", "\n".join(["dem,x,y", *rows]))
+    jobs, _ = plan_jobs([table], tmp_path / "out", {"snap": "0m", "rasters": "none"})
+    for job in jobs:
+        run(job.settings)
+    assert listed == [str(folder)] * 3
+    assert [record.status for record in settled(jobs)] == ["skipped"] * 3
+    assert len(listed) == 4
