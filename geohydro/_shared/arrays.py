@@ -43,3 +43,8 @@ def checked(
         expected = " and ".join(f"{words} {bound:g}" for words, bound, _ in bounds) or "finite"
         raise GeohydroError(f"{name} must be {expected}, not {array[~good].flat[0]:g}.")
     return array
+
+
+def index_type(count: int) -> type[np.signedinteger]:
+    """The smaller of two types that can number so many things, for an array of every cell."""
+    return np.int16 if count < 2**15 else np.int32

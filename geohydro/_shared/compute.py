@@ -12,7 +12,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import DTypeLike
 
-from geohydro._shared.by_class import ByClass
+from geohydro._shared.by_class import ByClass, for_each_cell
 from geohydro._shared.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -121,6 +121,18 @@ def by_bands(
 def values_at(grid: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """`grid.ravel()[cells]`, on all threads."""
     return by_bands(grid.ravel().take, grid.dtype, cells)
+
+
+def put_at(
+    grid: np.ndarray,
+    cells: np.ndarray,
+    values: np.ndarray | ByClass | float,
+    as_stored: Callable[[np.ndarray], np.ndarray] = np.asarray,
+) -> None:
+    """`grid.ravel()[cells] = as_stored(values)`, without arrays as large as the basin."""
+    flat, of_cells = grid.reshape(-1, copy=False), for_each_cell(values, len(cells))
+    for part in cached_parts(0, len(cells)):
+        flat[cells[part].astype(np.intp)] = as_stored(of_cells[part])
 
 
 def positions_where(test: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:

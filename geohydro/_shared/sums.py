@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geohydro._shared.arrays import Floats, Ints
+from geohydro._shared.arrays import Floats, Ints, index_type
 from geohydro._shared.by_class import CellValues
 from geohydro._shared.compute import by_bands, cached_parts, in_bands, kernel
 
@@ -21,14 +20,13 @@ def sum_by(
     """The sum of `weights`, or of `weights` × `times`, in each group from 0 up."""
     if times is not None and np.ndim(times) == 0:
         return sum_by(group, weights, size) * np.asarray(times)
-    factors: Any = times
     if len(group) < _FEW:
         products = weights if times is None else np.multiply(weights, times, dtype=np.float64)
         return np.bincount(group, products, size).astype(np.float64, copy=False)
     sums = np.zeros(max(size, int(group.max()) + 1))
     for start in range(0, len(group), _FEW):  # One kernel serves all types of group.
         part = slice(start, start + _FEW)
-        own = None if factors is None else factors[part]
+        own = None if times is None else times[part]  # type: ignore[index]
         _add(group[part].astype(np.int32, copy=False), weights[part], own, sums)
     return sums
 
@@ -78,7 +76,7 @@ def _numbered(key_of: Callable[..., Ints], arrays: list[Ints], key_count: int) -
 
     in_bands(mark, arrays[0].shape)
     distinct = np.flatnonzero(present)
-    kind = np.int16 if len(distinct) < 2**15 else np.int32
+    kind = index_type(len(distinct))
     positions = present.cumsum(dtype=kind) - 1
     return distinct, by_bands(lambda *parts: positions.take(key_of(*parts)), kind, *arrays)
 

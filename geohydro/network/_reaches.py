@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geohydro._shared.arrays import Bools, Floats, Ints
+from geohydro._shared.arrays import Bools, Floats, Ints, index_type
 from geohydro._shared.by_class import CellValues
 from geohydro._shared.compute import kernel
 from geohydro._shared.sums import sum_by
@@ -20,7 +20,10 @@ class Reaches:
     """Reach 0 ends at the outlet, and each follows the one below it."""
 
     label: Ints
-    """For each cell of the flow graph, the reach that it lies in or drains to."""
+    """For each cell of the flow graph, the reach that it lies in or drains to.
+
+    It may have only 16 bits, so use it as an index, and widen it for any arithmetic.
+    """
     cells: Ints
     """The positions in the flow graph of the cells that lie in a reach."""
     receiver: Ints
@@ -71,7 +74,8 @@ def reaches_of(graph: FlowGraph, channel: Bools, ends: Bools) -> Reaches:
     cells, receiver, is_last = links_among(graph, channel)
     ends = ends.copy()
     ends[cells[is_last]] = True
-    label, last_cell = label_by_outlet(graph, ends), np.flatnonzero(ends)
+    last_cell = np.flatnonzero(ends)
+    label = label_by_outlet(graph, ends, index_type(len(last_cell)))
     reach, step_m = label[cells], graph.step_m[cells]
     length_m = sum_by(reach, step_m)
     drained_m2 = graph.upstream_area_m2[cells]

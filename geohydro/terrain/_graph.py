@@ -1,9 +1,10 @@
 """One basin as a tree of cells, and the sweeps along it that every later stage is built from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from geohydro._shared.arrays import Bools, Floats, Ints
 from geohydro._shared.compute import by_bands, in_bands, kernel, values_at
@@ -44,12 +45,13 @@ class FlowGraph:
 
 def flow_graph(drainage: Drainage, row: int, column: int) -> FlowGraph:
     """The basin that drains through a cell. The cost is that of the basin, not of the grid."""
-    graph = lean_flow_graph(drainage, row, column)
-    return replace(graph, area_m2=_areas_m2(drainage, graph.cells))
+    return lean_flow_graph(drainage, row, column, same_area=0)
 
 
-def lean_flow_graph(drainage: Drainage, row: int, column: int) -> FlowGraph:
-    """As `flow_graph`, but cells whose areas are all but equal share one read-only value."""
+def lean_flow_graph(
+    drainage: Drainage, row: int, column: int, same_area: float = _SAME_AREA
+) -> FlowGraph:
+    """As `flow_graph`, but areas that are alike to within `same_area` are one read-only value."""
     codes, geometry = codes_of(drainage), drainage.geometry
     rows, columns = codes.shape
     if not (0 <= row < rows and 0 <= column < columns) or codes[row, column] == NODATA:
@@ -68,10 +70,10 @@ def lean_flow_graph(drainage: Drainage, row: int, column: int) -> FlowGraph:
 
     in_bands(measure, cells.shape)
     row_areas_m2 = geometry.area_m2[cells.min() // columns : cells.max() // columns + 1]
-    if np.ptp(row_areas_m2) < _SAME_AREA * row_areas_m2[0]:
+    if np.ptp(row_areas_m2) < same_area * row_areas_m2[0]:
         area = np.broadcast_to(drainage.upstream_area_m2[row, column] / count, count)
     else:
-        area = _areas_m2(drainage, cells)
+        area = by_bands(lambda at: geometry.area_m2.take(at // columns), np.float64, cells)
     return FlowGraph(
         cells,
         receiver[:count],
@@ -80,11 +82,6 @@ def lean_flow_graph(drainage: Drainage, row: int, column: int) -> FlowGraph:
         values_at(drainage.upstream_area_m2, cells),
         values_at(drainage.elevation_m, cells),
     )
-
-
-def _areas_m2(drainage: Drainage, cells: Ints) -> Floats:
-    by_row, columns = drainage.geometry.area_m2, drainage.elevation_m.shape[1]
-    return by_bands(lambda at: by_row.take(at // columns), np.float64, cells)
 
 
 def forget_flow_lengths(graph: FlowGraph) -> None:
@@ -121,9 +118,9 @@ def length_from_divide_m(graph: FlowGraph) -> Floats:
     return length
 
 
-def label_by_outlet(graph: FlowGraph, is_outlet: Bools) -> Ints:
+def label_by_outlet(graph: FlowGraph, is_outlet: Bools, kind: DTypeLike = np.int32) -> Ints:
     """Number the marked cells from 0, and give every cell the first that it reaches, or -1."""
-    labels = np.empty(len(graph), np.int32)
+    labels = np.empty(len(graph), kind)
     _label(graph.receiver, is_outlet, labels)
     return labels
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geohydro._shared.arrays import Floats, Ints
-from geohydro._shared.compute import cached_parts, kernel
+from geohydro._shared.compute import kernel, put_at
 from geohydro.terrain._d8 import EXIT, Codes, index_steps
 from geohydro.terrain._drainage import Drainage, codes_of
 from geohydro.terrain._graph import FlowGraph
@@ -42,9 +42,9 @@ def largest_tie(drainage: Drainage, ground_m: Floats, graph: FlowGraph) -> Tie |
 def _divide(cells: Ints, size: int, columns: int) -> tuple[Ints, Ints]:
     """Each pair of touching cells of which only the first is in the basin."""
     start, stop = max(int(cells.min()) - columns - 1, 0), min(int(cells.max()) + columns + 2, size)
-    inside = np.zeros(stop - start, np.bool_)
-    for part in cached_parts(0, len(cells)):
-        inside[cells[part] - start] = True
+    in_basin = np.zeros(size, np.bool_)  # Its untouched pages cost nothing.
+    put_at(in_basin, cells, True)
+    inside = in_basin[start:stop]
     inner, outer = [], []
     for step in (1, columns - 1, columns, columns + 1):
         first = np.flatnonzero(inside[:-step] != inside[step:])

@@ -15,7 +15,7 @@ from geohydro._io.maps.raster import sample_raster
 from geohydro._io.maps.tiles import RASTER_SUFFIXES
 from geohydro._io.maps.vector import read_vector, vector_layers
 from geohydro._io.tables.table import column_name
-from geohydro._shared.arrays import Ints
+from geohydro._shared.arrays import Ints, index_type
 from geohydro._shared.compute import cached_parts
 from geohydro._shared.errors import GeohydroError, about, suggestion, warn
 from geohydro._shared.sources import listed_sources, split_source
@@ -213,7 +213,7 @@ def _polygons(source: str, grid: Grid, flag: str, choose: Choose, asked: str | N
     shapes = [pair for pair in zip(frame.geometry, index + 1, strict=True) if pair[1]]
     # Where polygons overlap, the smaller is the more particular.
     shapes.sort(key=lambda pair: -shapely.area(pair[0]))
-    burnt = np.zeros(grid.shape, np.int16 if len(labels) < 2**15 else np.int32)
+    burnt = np.zeros(grid.shape, index_type(len(labels)))
     if shapes:
         features.rasterize(shapes, out=burnt, transform=grid.transform)
     burnt -= 1

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from rasterio import features
 
-from geohydro._shared.arrays import Floats, Ints
-from geohydro._shared.compute import cached_parts
+from geohydro._shared.arrays import Floats, Ints, index_type
+from geohydro._shared.compute import put_at
 from geohydro.terrain import Grid, Window
 
 
@@ -26,15 +26,12 @@ class Footprint:
     def spread(self, values: np.ndarray, fill: float) -> np.ndarray:
         """The cropped grid of one value for each cell."""
         spread = np.full(self.grid.shape, fill, values.dtype)
-        for part in cached_parts(0, len(values)):
-            spread.ravel()[self.cells[part].astype(np.intp)] = values[part]
+        put_at(spread, self.cells, values)
         return spread
 
     def polygons(self, labels: Ints) -> dict[int, shapely.MultiPolygon]:
         """The shape of each label that is 0 or more."""
-        image = self.spread(
-            labels.astype(np.int16 if labels.max() < 2**15 else np.int32, copy=False), -1
-        )
+        image = self.spread(labels.astype(index_type(int(labels.max()) + 1), copy=False), -1)
         # Joining cells by their sides alone keeps polygons valid where cells meet at a corner.
         traced = list(features.shapes(image, image >= 0, 4, self.grid.transform))
         if not traced:

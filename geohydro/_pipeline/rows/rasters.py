@@ -10,8 +10,8 @@ import numpy as np
 from geohydro._io.results.schema import NO_DIRECTION
 from geohydro._pipeline.basin.timing import Timing
 from geohydro._shared.arrays import Ints
-from geohydro._shared.by_class import ByClass, for_each_cell
-from geohydro._shared.compute import cached_parts, values_at
+from geohydro._shared.by_class import ByClass
+from geohydro._shared.compute import put_at, values_at
 from geohydro._shared.errors import warn
 from geohydro.cover import GROUP_OF_SOIL, CellCover, Legend
 from geohydro.terrain import Codes, Grid, Window, cells_in, relative_to, to_esri
@@ -77,15 +77,12 @@ def _class_codes(legend: Legend) -> np.ndarray:
 
 def _make(name: str, shape: tuple[int, int], parts: _Parts) -> np.ndarray:
     grid: np.ndarray
-    stored = _AS_STORED.get(name, lambda values: values)
     if name == "flow_direction":
         grid = np.full(shape, NO_DIRECTION, np.int16)
     else:
         grid = np.full(shape, np.nan, np.float32)
     for window, cells, values in parts:
         piece = np.ascontiguousarray(grid[window])
-        of_cells = for_each_cell(values, len(cells))
-        for part in cached_parts(0, len(cells)):
-            piece.ravel()[cells[part].astype(np.intp)] = stored(of_cells[part])
+        put_at(piece, cells, values, _AS_STORED.get(name, np.asarray))
         grid[window] = piece
     return grid

@@ -42,7 +42,7 @@ def _lowest_rims(patched: Floats, voids: Bools) -> Floats:
     labels, count = ndimage.label(voids, np.ones((3, 3)))
     cells, member = np.flatnonzero(voids), labels[voids]
     lowest = np.full(count + 1, np.inf, np.float32)
-    for step in index_steps(voids.shape[1])[:8]:
+    for step in index_steps(voids.shape[1]):
         is_rim = ~voids.ravel()[cells + step]
         np.fmin.at(lowest, member[is_rim], patched.ravel()[cells[is_rim] + step])
     return lowest[member]

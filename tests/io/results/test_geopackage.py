@@ -112,6 +112,16 @@ def test_a_raster_of_many_tiles_stores_those_with_data_and_opens_whole(tmp_path)
         np.testing.assert_array_equal(grid, made.grids[name])
 
 
+def test_a_row_of_tiles_with_an_empty_one_in_its_middle_is_stored_in_place(tmp_path):
+    z = valley(400, 800)
+    z[:300, 200:600] = np.nan  # which leaves the shape of a U
+    dem = write_raster(tmp_path / "dem.tif", z)
+    made = run(dem, boundary="data", output=tmp_path / "u.gpkg")
+    with closing(sqlite3.connect(made.path)) as db:
+        assert db.execute("SELECT count(*) FROM elevation").fetchone() == (3 + 4,)
+    np.testing.assert_array_equal(geohydro.open_result(made.path).grids.elevation, z)
+
+
 def test_the_stored_settings_repeat_the_run_from_anywhere(result, tmp_path):
     (tmp_path / "again.toml").write_text(result.run.set_index("key").value["settings"], "utf-8")
     assert run(tmp_path / "again.toml").hydrographs.equals(result.hydrographs)
