@@ -27,8 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     status = 0
     with collect_warnings() as warnings, keeping_flags():
         try:
+            app = build_app(*(sys.argv[1:] if arguments is None else arguments)[:1])
             # On Windows, Click would take dem[1].tif for a pattern, and read dem1.tif instead.
-            build_app()(arguments, prog_name="geohydro", windows_expand_args=False)
+            app(arguments, prog_name="geohydro", windows_expand_args=False)
         except GeohydroError as error:
             show_error(out_of_memory(error) or error)
             return 2

@@ -30,7 +30,8 @@ def _root(
     """
 
 
-def build_app() -> typer.Typer:
+def build_app(first_word: str = "") -> typer.Typer:
+    """If the command line's first word is a command, only that one is built, which is quicker."""
     app = typer.Typer(
         cls=CommandList,
         add_completion=False,
@@ -40,8 +41,9 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_root)
-    for module in pkgutil.iter_modules(_commands.__path__):
-        importlib.import_module(f"{_commands.__name__}.{module.name}").register(app)
+    modules = {m.name.replace("_", "-"): m.name for m in pkgutil.iter_modules(_commands.__path__)}
+    for name in [modules[first_word]] if first_word in modules else modules.values():
+        importlib.import_module(f"{_commands.__name__}.{name}").register(app)
     for command in app.registered_commands:
         if not (command.cls and issubclass(command.cls, Command)):
             command.cls = Command
