@@ -111,12 +111,14 @@ def _batch_of_culverts(flags, workers_of):
             *flags,
         ]
         seconds, samples = _watched(command, workers_of)
-        again_s = _watched(command, workers_of)[0]
+        again_s, resuming = _watched(command, workers_of)
     busy = samples[samples[:, 1] > 0]
     _, early, _, late = (np.median(quarter, axis=0) for quarter in np.array_split(busy, 4))
     print(
-        f"  {CULVERTS:,} jobs {seconds:.0f} s, again {again_s:.0f} s; parent {late[0]:.0f} MB,"
-        f" worker {late[1]:.0f} MB and at most {busy[:, 1].max():.0f} MB"
+        f"  {CULVERTS:,} jobs in {seconds:.0f} s, in the second quarter and the last:\n"
+        f"  parent {early[0]:.0f} and {late[0]:.0f} MB, and at most {samples[:, 0].max():.0f} MB\n"
+        f"  worker {early[1]:.0f} and {late[1]:.0f} MB, and at most {busy[:, 1].max():.0f} MB\n"
+        f"  resuming {again_s:.0f} s, {resuming[:, 0].max():.0f} MB"
     )
     judge("the parent's memory in the last quarter over the second", late[0] / early[0], high=1.1)
 
