@@ -35,7 +35,7 @@ FIRST_REACH_CELLS = 400
 _SNAP_LEEWAY = 1.1  # A distorted grid is measured anew in each window.
 _WALL_M = 1e5  # above all ground
 _BOUNDARY_MARGIN = 0.25  # of the mean side
-_SCOUTED_FROM_CELLS = 2**21
+_SCOUTED_FROM_CELLS, _LARGE_CELLS = 2**21, 2**25
 # Shares of a window's mean side. A scout is seldom far out, so after one the steps start short.
 _GROWTH, _GROWTH_AFTER_SCOUT = 1 / 2, 1 / 4
 _SURELY_TOO_LARGE = 2  # times the limit on memory, since a scout may err
@@ -147,22 +147,33 @@ class _Growth:
                 return group, routed
             codes = codes_of(routed.spilling)
             del routed
-            is_large = cells_in(wanted) > _SCOUTED_FROM_CELLS or not self._fits(wanted, basin_cells)
-            is_new_ground = cells_in(window) >= 2 * cells_in(scouted.window)
             growth = min(2 * growth, _GROWTH)
-            if is_large and is_new_ground and not self._whole_is_better(wanted):
-                basin = cells_upstream(codes, deciding)
-                if extent := self._scouted(group, window, basin, wanted):
-                    scouted, wanted, growth = extent, extent.window, _GROWTH_AFTER_SCOUT
+            is_new_ground = cells_in(window) >= 2 * cells_in(scouted.window)
+            if is_new_ground and (extent := self._scouted(group, window, codes, deciding, wanted)):
+                scouted, wanted, growth = extent, extent.window, _GROWTH_AFTER_SCOUT
             window = self._affordable(window, wanted, basin_cells)
             self._routed_cells += cells_in(window)
         return None
 
-    def _scouted(self, group: Group, window: Window, basin: Ints, wanted: Window) -> Extent | None:
-        """A basin that is far too large is refused here, before any long work."""
-        extent = scout(self._reader, window, basin, wanted, self._progress)
+    def _scouted(
+        self, group: Group, window: Window, codes: Codes, deciding: Ints, wanted: Window
+    ) -> Extent | None:
+        """A better window than the one that is `wanted`, if a sample of the heights shows one.
+
+        A sample may lead from a ditch to a great river. So only a basin that is known to be large
+        is followed any distance, and refused here, before any long work, if it is far too large.
+        """
+        basin = cells_upstream(codes, deciding)
+        is_large = cells_in(wanted) > _LARGE_CELLS or not self._fits(wanted, len(basin))
+        is_worth_it = is_large or cells_in(wanted) > _SCOUTED_FROM_CELLS
+        if not is_worth_it or self._whole_is_better(wanted):
+            return None
+        most_cells = math.inf if is_large else _LARGE_CELLS
+        extent = scout(self._reader, window, basin, wanted, most_cells, self._progress)
         if extent is None or extent.window == window:
             return None
+        if not is_large:
+            return extent if self._fits(extent.window, extent.basin_cells) else None
         memory = self._plan.memory
         needed = memory.estimate_bytes(shape_of(extent.window), extent.basin_cells)
         if needed > _SURELY_TOO_LARGE * memory.limit_bytes:

@@ -37,19 +37,25 @@ class Extent:
 
 
 def scout(
-    reader: DemReader, known: Window, basin: Ints, window: Window, progress: Progress
+    reader: DemReader,
+    known: Window,
+    basin: Ints,
+    window: Window,
+    most_cells: float,
+    progress: Progress,
 ) -> Extent | None:
     """The land that drains into the cells of a `basin` in a `known` window, from `window` on.
 
     Only water that enters the basin at the known window's edge is followed, since a sample may
-    miss the bank that keeps a river out of it. It is None if the sample shows no such water.
+    miss the bank that keeps a river out of it. It is None if the sample shows no such water,
+    or if seeking its source would take a window of over `most_cells`.
     """
     whole = reader.file.grid.shape
     if not sides_reached(shape_of(known), basin) & open_sides(known, whole):
         return None
     in_basin = np.zeros(shape_of(known), np.bool_)
     in_basin.ravel()[basin] = True
-    while True:
+    while cells_in(window) <= most_cells:
         progress("Seeking the basin's extent in {:,} × {:,} cells".format(*shape_of(window)), 0.1)
         step = math.ceil(math.sqrt(cells_in(window) / _MOST_SAMPLED_CELLS))
         with collect_warnings():
@@ -63,6 +69,8 @@ def scout(
         if not (sides := sides_reached(codes.shape, members) & open_sides(window, whole)):
             break
         window = widened(window, math.sqrt(cells_in(window)), whole, sides)
+    else:
+        return None
     rows, columns = (
         slice(int(span.start * step), math.ceil(span.stop * step))
         for span, step in zip(sample.grid.window_of(members), steps, strict=True)

@@ -134,7 +134,7 @@ def _find_gates(
     """For the members and their neighbours, `gate_of` gets 1 + their gate's place in `gates`."""
     rows, columns = codes.shape
     flat, count = codes.ravel(), 0
-    for around in range(2):
+    for around in range(2):  # The members come first, and then their neighbours.
         for member in members:
             for k in range(8 if around else 1):
                 first = member + steps[k] * around

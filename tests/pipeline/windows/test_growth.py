@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from geohydro._pipeline import memory
 from tests.pipeline.windows.landscapes import use_windows
 from tests.synthetic import CELL, at, run, write_raster
 
@@ -39,8 +40,8 @@ def test_the_second_window_is_the_last_and_holds_little_but_the_basin(tmp_path):
     assert routed[-1] < 1.5 * basin
 
 
-@pytest.mark.parametrize("bank", [321, 322])  # A sample may hit one of these, but not both.
-def test_a_river_behind_a_bank_too_thin_for_the_sample_is_not_followed(bank, tmp_path):
+def valley_beside_a_river(bank):
+    """Only a bank of one cell, in this column, keeps the river out of the valley at row 1,190."""
     z = valley_in_a_hill(1000, (1400, 700))
     row, column = np.indices(z.shape)
     bed = z[1190, 350] + 12 + 0.01 * (1190 - row) + 0.01 * (bank - column)
@@ -50,9 +51,27 @@ def test_a_river_behind_a_bank_too_thin_for_the_sample_is_not_followed(bank, tmp
         z[part] = bed[part] + 30
     for part in reaches:
         z[part] = bed[part]
+    return z
+
+
+@pytest.mark.parametrize("bank", [321, 322])  # A sample may hit one of these, but not both.
+def test_a_river_behind_a_bank_too_thin_for_the_sample_is_not_followed(bank, tmp_path):
+    z = valley_beside_a_river(bank)
     basin, sampled, _ = windows_of(z, (1220, 350), tmp_path, 120)
     assert basin < 220 * 200
     assert 0 < max(sampled) < z.size / 2
+
+
+@pytest.mark.parametrize("bank", [321, 322])
+def test_a_sample_that_strays_up_a_river_does_not_get_a_small_basin_refused(
+    bank, tmp_path, monkeypatch
+):
+    """The bank lies beyond the first window, so nothing tells the sample that it is wrong."""
+    use_windows(monkeypatch, 40)
+    monkeypatch.setattr(memory, "_IMPORTS_BYTES", 0)
+    dem = write_raster(tmp_path / "dem.tif", valley_beside_a_river(bank).astype(np.float32))
+    result = run(dem, outlet=at(1270, 350), snap="0m", max_memory="7MB")
+    assert result.basins.area[0] / CELL**2 < 270 * 200
 
 
 def test_a_lake_below_the_outlet_is_taken_in_at_one_step(tmp_path):
