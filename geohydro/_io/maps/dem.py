@@ -128,8 +128,10 @@ class DemReader:
         return self._clipped(read(self._values, grid), grid)
 
     def overview(self, window: Window, step: int) -> Dem:
-        """About every `step`-th height, from the file's overviews if it has any."""
-        self._windows_read.append(window)
+        """About every `step`-th height, from the file's overviews if it has any.
+
+        It is not among the parts read, since no result may rest on a sample.
+        """
         part = self.file.grid.part(window)
         shape = max(part.shape[0] // step, 3), max(part.shape[1] // step, 3)
         t, (rows, columns) = part.transform, np.divide(part.shape, shape)

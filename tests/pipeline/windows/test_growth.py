@@ -6,9 +6,10 @@ import re
 import numpy as np
 import pytest
 
+from geohydro._io.maps.dem import DemOptions, dem_reader, open_dem
 from geohydro._pipeline import memory
 from tests.pipeline.windows.landscapes import use_windows
-from tests.synthetic import CELL, at, run, write_raster
+from tests.synthetic import CELL, at, run, valley, write_raster
 
 
 def windows_of(z, outlet, folder, first_reach_cells=40):
@@ -78,3 +79,11 @@ def test_a_lake_below_the_outlet_is_taken_in_at_one_step(tmp_path):
     z = valley_in_a_hill(120, (700, 900))
     z[560, 350:550] = np.maximum(z[560, 350:550], z[450, 450] + 0.1)
     assert len(windows_of(z, (450, 450), tmp_path)[2]) == 3
+
+
+def test_ground_that_was_only_scouted_is_left_out_of_the_checksums(tmp_path):
+    dem = write_raster(tmp_path / "dem.tif", valley(200, 200))
+    with dem_reader(open_dem(dem, DemOptions())) as reader:
+        reader.dem(np.s_[50:60, 70:90])
+        reader.overview(np.s_[10:190, 10:190], 4)
+        assert reader.parts_read() == [(*at(59.5, 69.5), *at(49.5, 89.5))]
