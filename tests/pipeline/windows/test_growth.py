@@ -8,6 +8,7 @@ import pytest
 
 from geohydro._io.maps.dem import DemOptions, dem_reader, open_dem
 from geohydro._pipeline import memory
+from geohydro.terrain import CellGeometry, RoutedWindow, WholeGrid, route_flow
 from tests.pipeline.windows.landscapes import use_windows
 from tests.synthetic import CELL, at, run, valley, write_raster
 
@@ -87,3 +88,17 @@ def test_ground_that_was_only_scouted_is_left_out_of_the_checksums(tmp_path):
         reader.dem(np.s_[50:60, 70:90])
         reader.overview(np.s_[10:190, 10:190], 4)
         assert reader.parts_read() == [(*at(59.5, 69.5), *at(49.5, 89.5))]
+
+
+@pytest.mark.parametrize(("rival", "top"), [(None, None), ((45, 30), None), ((45, 50), 0)])
+def test_a_window_grows_towards_a_rival_stream_that_is_fed_from_beyond_it(rival, top):
+    """The basin is a hillside's row of cells. The river in column 50 comes from the north."""
+    z, window = valley(200, 101, fall=0.002), np.s_[20:80, 0:101]
+    drainage = route_flow(z[window], CellGeometry.uniform(60, CELL))
+    routed = RoutedWindow(
+        window=window, heights_m=z[window], surface_m=z[window], drainage=drainage
+    )
+    outlets = np.array([40 * 101 + 30])
+    rivals = np.array([rival[0] * 101 + rival[1]] if rival else [], np.int64)
+    wanted = WholeGrid(z.shape, lambda part: z[part]).window_needed(routed, outlets, rivals)
+    assert wanted == (None if top is None else np.s_[top:80, 0:101])
