@@ -36,7 +36,7 @@ _SNAP_LEEWAY = 1.1  # A distorted grid is measured anew in each window.
 _WALL_M = 1e5  # above all ground
 _BOUNDARY_MARGIN = 0.25  # of the mean side
 _SCOUTED_FROM_CELLS, _LARGE_CELLS = 2**21, 2**25
-# Shares of a window's mean side. A scout is seldom far out, so after one the steps start short.
+# Shares of a window's mean side. A scout is seldom far out, so the step after one is short.
 _GROWTH, _GROWTH_AFTER_SCOUT = 1 / 2, 1 / 4
 _SURELY_TOO_LARGE = 2  # times the limit on memory, since a scout may err
 # In a larger grid, water is followed only for a reach beyond the window, and not to the border.
@@ -147,7 +147,7 @@ class _Growth:
                 return group, routed
             codes = codes_of(routed.spilling)
             del routed
-            growth = min(2 * growth, _GROWTH)
+            growth = _GROWTH
             is_new_ground = cells_in(window) >= 2 * cells_in(scouted.window)
             if is_new_ground and (extent := self._scouted(group, window, codes, deciding, wanted)):
                 scouted, wanted, growth = extent, extent.window, _GROWTH_AFTER_SCOUT

@@ -57,9 +57,9 @@ def scout(
     in_basin.ravel()[basin] = True
     while cells_in(window) <= most_cells:
         progress("Seeking the basin's extent in {:,} × {:,} cells".format(*shape_of(window)), 0.1)
-        step = math.ceil(math.sqrt(cells_in(window) / _MOST_SAMPLED_CELLS))
+        spacing = math.ceil(math.sqrt(cells_in(window) / _MOST_SAMPLED_CELLS))
         with collect_warnings():
-            sample = reader.overview(window, max(step, _LEAST_STEP_CELLS))
+            sample = reader.overview(window, max(spacing, _LEAST_STEP_CELLS))
             codes = build_terrain(sample, Conditioning())[0].codes
         steps = np.divide(shape_of(window), codes.shape)
         inside, near_edge = _sampled(in_basin, known, window, codes.shape)

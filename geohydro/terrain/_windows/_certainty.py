@@ -71,7 +71,7 @@ class WholeGrid:
         self._gaps = Outside(shape, read, block_cells, reach_cells)
 
     def window_needed(
-        self, routed: RoutedWindow, outlets: Ints, rivals: Ints | None = None, growth: float = 0.5
+        self, routed: RoutedWindow, outlets: Ints, rivals: Ints, growth: float = 0.5
     ) -> Window | None:
         """A larger window to try, or None if the outlets' basins are those of the whole grid.
 
@@ -112,9 +112,9 @@ class WholeGrid:
         return spanned(self._read(around))[relative_to(window, around)]
 
 
-def _sides_feeding(codes: Codes, rivals: Ints | None, members: Ints) -> int:
+def _sides_feeding(codes: Codes, rivals: Ints, members: Ints) -> int:
     """The sides from which water comes to the rivals, other than through the basins' `members`."""
-    if rivals is None or not len(rivals):
+    if not len(rivals):
         return 0
     beside_basins = codes.copy()
     beside_basins.ravel()[members] = NODATA
